@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+import tomllib
 from functools import cache
 from pathlib import Path
 
@@ -36,6 +37,12 @@ def load_assignment(name: str) -> Assignment:
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module.assignment
+
+
+def load_hints(name: str) -> dict[str, list[str]]:
+    """Return each exercise's hints in Markdown, from a nudge to the plan."""
+    path = course_folder() / "exercises" / "hints" / f"{name}.toml"
+    return tomllib.loads(path.read_text("utf-8")) if path.exists() else {}
 
 
 def require_known_format(version: int) -> None:

@@ -57,6 +57,17 @@ def solution(master_path, exercise):
 
 
 @pytest.fixture
+def solution_source(master_path, exercise):
+    cells = nbformat.read(master_path, as_version=4).cells
+    (source,) = (
+        cell.source
+        for cell in cells
+        if cell.metadata.get("nbgrader", {}).get("grade_id") == exercise.name
+    )
+    return source
+
+
+@pytest.fixture
 def blank(student_path, exercise):
     return functions_in(student_path)[exercise.name]
 

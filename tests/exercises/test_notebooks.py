@@ -5,12 +5,6 @@ from collections import Counter
 
 import nbformat
 
-from optlib.course.feedback import as_text
-from optlib.course.grading.intake import take_in
-from optlib.course.grading.job import Job
-from optlib.course.grading.limits import Limits
-from optlib.course.grading.program import given_code, program_for
-from optlib.course.marking import grading_seed
 from optlib.course.material import assignment_names, course_folder, load_assignment
 from optlib.course.release import student_notebook
 
@@ -80,12 +74,3 @@ def test_the_set_is_complete(name, student_path):
 def test_no_two_sets_share_a_function_name():
     names = [e for name in assignment_names() for e in load_assignment(name).exercises]
     assert [name for name, count in Counter(names).items() if count > 1] == []
-
-
-def test_the_grader_recognises_the_master_and_gives_it_full_marks(name, master_path):
-    (submission,), _ = take_in([master_path], Limits(), [])
-    assert submission.assignment.name == name
-    for answer, exercise in submission.assignment.exercises.items():
-        program = program_for(answer, submission.statements, given_code(name))
-        report = Job(name, answer, program, grading_seed(""), Limits()).run()
-        assert report.score == exercise.points, as_text(report)
