@@ -24,6 +24,7 @@ sphinx:
     methods: book/_ext
     numbering: book/_ext
     pages: book/_ext
+    solutions: book/_ext
   extra_extensions:
     - sphinx_proof
     - sphinx-mathjax-offline
@@ -32,6 +33,8 @@ sphinx:
   config:
     # The one setting for repository links and launch buttons. Without a repository there are none.
     course_links: {repository: "", branch: main, jupyterhub: ""}
+    # With true, each graded exercise on the site has its worked solution folded below it.
+    course_solutions: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain

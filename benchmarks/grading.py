@@ -1,6 +1,7 @@
 """Time ``optlib grade`` beside nbgrader on one class: ``python -m benchmarks.grading [SIZE]``."""
 
 import csv
+import os
 import random
 import shutil
 import subprocess
@@ -17,11 +18,12 @@ from optlib.course.material import course_folder
 NAME = "06_gradient"
 
 
-def run(folder: Path, *command: str) -> float:
+def run(folder: Path, *command: str, **variables: str) -> float:
     """Run a Python module, and return the seconds that it took."""
     started = time.perf_counter()
     line = [sys.executable, "-m", *command]
-    subprocess.run(line, cwd=folder, check=True, capture_output=True)
+    environment = os.environ | variables
+    subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True)
     return round(time.perf_counter() - started, 1)
 
 
@@ -53,12 +55,20 @@ def main(size: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_class(folder, size)
+        # Python runs this file at its start, and is then as it would be on Windows.
+        (folder / "windows").mkdir()
+        (folder / "windows" / "sitecustomize.py").write_text("import os\ndel os.fork")
+        grade = "optlib", "grade", "submitted", "--csv"
         seconds = {
-            "optlib": run(folder, "optlib", "grade", "submitted", "--csv", "ours.csv"),
+            "optlib": run(folder, *grade, "ours.csv"),
+            "optlib without fork": run(
+                folder, *grade, "bare.csv", PYTHONPATH="windows"
+            ),
             "nbgrader": run(folder, "nbgrader", "autograde", "week"),
         }
         run(folder, "nbgrader", "export")
         ours = scores(folder / "ours.csv", "student")
+        assert ours == scores(folder / "bare.csv", "student")
         theirs = scores(folder / "grades.csv", "student_id")
     results = {
         "students": size,

@@ -6,9 +6,12 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from .spelling import SPELL_OUT
+
 #: Each module has ``add_arguments(parser)`` and ``run(options)``.
 _COMMANDS = {
     "start": (".start", "copy the chapters and exercises to a folder of your own"),
+    "progress": (".progress", "show your marks in every set, and what to do next"),
     "grade": (".grading.command", "mark exercise notebooks"),
     "practice": (".practice.command", "draw problems to solve by hand, with solutions"),
 }
@@ -18,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old console has no ✓
+            stream.reconfigure(errors=SPELL_OUT)  # a file or pipe on Windows has no ✓
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         options = _parser(arguments).parse_args(arguments)

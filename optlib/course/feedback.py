@@ -39,7 +39,9 @@ def as_html(report: Report) -> str:
     for outcome in report.outcomes:
         parts.append(f"<div>{escape(_verdict(outcome))}</div>")
         if not outcome.passed:
-            values = f"<pre>{escape(_values(outcome))}</pre>" if outcome.shown else ""
+            values = (
+                f"<pre>{escape(_values(outcome))}</pre>" if _values(outcome) else ""
+            )
             parts.append(
                 '<div style="margin:0.2em 0 0.5em 1.4em">'
                 f"{_with_code(outcome.hint)}{values}</div>"
@@ -57,10 +59,12 @@ def _verdict(outcome: Outcome) -> str:
 
 
 def _values(outcome: Outcome) -> str:
-    return "\n".join(
-        f"{name} = " + text.replace("\n", "\n" + " " * (len(name) + 3))
+    """Return the failing call, and what was seen as comments, so that all can be pasted."""
+    comments = (
+        f"# {name} = " + f"\n#{' ' * (len(name) + 4)}".join(text.splitlines())
         for name, text in outcome.shown.items()
     )
+    return "\n".join(filter(None, [outcome.call, *comments]))
 
 
 def _with_code(text: str) -> str:

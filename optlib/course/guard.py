@@ -1,14 +1,16 @@
 """Watch an answer while it runs: what it is given, what it returns, and what it calls."""
 
+import dis
 import functools
 import inspect
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from types import CodeType, FrameType
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 from .assignment import Answer, Exercise
 
@@ -24,17 +26,24 @@ SOLVERS = (
     "scipy.sparse.linalg._isolve",
 )
 
+#: Runs whenever the answer hands control back to the check.
+Tidy: TypeAlias = Callable[[], object]
+
 _NOTHING = object()
 
 
 class Guard:
     """Wraps an answer as ``guard.answer``. This keeps honest people honest: it is no sandbox."""
 
-    def __init__(self, exercise: Exercise, answer: Answer) -> None:
-        self.violation: str | None = None
-        self.arguments: dict[str, Any] = {}
+    def __init__(
+        self, exercise: Exercise, answer: Answer, tidy: Tidy | None = None
+    ) -> None:
+        self.violation = None if exercise.allow else _solved_beforehand(answer)
+        self.calls = 0
+        self.args: tuple[Any, ...] = ()
+        self.kwargs: dict[str, Any] = {}
         self.returned: Any = _NOTHING
-        self._function = answer
+        self._tidy = tidy
         self._banned = _Functions((*SOLVERS, *exercise.forbid))
         # What a check hands to the answer may call anything.
         self._allowed = _Functions((CHECKS_PACKAGE, *exercise.allow))
@@ -42,7 +51,8 @@ class Guard:
 
         @functools.wraps(answer)
         def guarded(*args: Any, **kwargs: Any) -> Any:
-            self.arguments, self.returned = _named(answer, args, kwargs), _NOTHING
+            self.calls += 1
+            self.args, self.kwargs, self.returned = args, kwargs, _NOTHING
             # Copies, so that an answer that works in place cannot alter what it is judged by.
             args = tuple(map(_copied, args))
             kwargs = {name: _copied(value) for name, value in kwargs.items()}
@@ -56,10 +66,9 @@ class Guard:
 
         self.answer: Answer = guarded
 
-    def last_call(self) -> dict[str, Any]:
-        """Return the latest arguments and result, by name."""
-        result = {} if self.returned is _NOTHING else {"your result": self.returned}
-        return {**self.arguments, **result}
+    def last_result(self) -> dict[str, Any]:
+        """Return what the latest call returned, if it did, as a value to show."""
+        return {} if self.returned is _NOTHING else {"your result": self.returned}
 
     def _steps(self, generator: Iterator[Any]) -> Iterator[Any]:
         while (item := self._watched(next, generator, _NOTHING)) is not _NOTHING:
@@ -77,6 +86,8 @@ class Guard:
                 self.violation = self.violation or "sys.setprofile"
             return result
         finally:
+            if self._tidy:
+                self._tidy()
             sys.setprofile(previous)
             threading.setprofile(previous_for_threads)
 
@@ -123,8 +134,19 @@ def _copied(value: Any) -> Any:
     return value.copy() if type(value) in (np.ndarray, list) else value
 
 
-def _named(answer: Answer, args: Any, kwargs: Any) -> dict[str, Any]:
-    try:
-        return dict(inspect.signature(answer).bind(*args, **kwargs).arguments)
-    except (TypeError, ValueError):
-        return {f"argument {i}": value for i, value in enumerate(args, 1)} | kwargs
+def _solved_beforehand(answer: Answer) -> str | None:
+    """Name the solver whose result the answer reads from a global variable, if any."""
+    if inspect.isfunction(answer):
+        for name in _globals_read(answer.__code__):
+            value = answer.__globals__.get(name)
+            if isinstance(value, OptimizeResult):
+                library = type(value).__module__.partition(".")[0]
+                return f"{library} in another place, for `{name}`"
+    return None
+
+
+@functools.lru_cache
+def _globals_read(code: CodeType) -> list[str]:
+    names = [i.argval for i in dis.get_instructions(code) if i.opname == "LOAD_GLOBAL"]
+    inner = (c for c in code.co_consts if isinstance(c, CodeType))
+    return names + [name for c in inner for name in _globals_read(c)]

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Stop
-from .assignment import Answer, Criterion, Exercise
+from ..core import Stop, require
+from .assignment import Answer, Criterion, Exercise, Rng
 from .expectations import Mistake
-from .guard import WATCHED, Guard
+from .guard import WATCHED, Guard, Tidy
+from .repeating import as_code, rng_in, state_of
 
 #: The processor time that one criterion may take, in seconds.
 TIME_LIMIT = 10.0
@@ -35,6 +36,8 @@ class Outcome:
     passed: bool
     hint: str = ""
     shown: dict[str, str] = field(default_factory=dict)
+    call: str = ""  #: code that repeats the last call of the answer
+    error: str = ""  #: the built-in kind of the exception that ended the test
 
 
 @dataclass
@@ -57,13 +60,21 @@ class Report:
         """The points of the criteria that passed."""
         return float(sum(o.points for o in self.outcomes if o.passed))
 
+    def met(self, error: type[BaseException]) -> bool:
+        """Tell whether this exception ended any criterion."""
+        return any(outcome.error == error.__name__ for outcome in self.outcomes)
+
 
 class OutOfTime(BaseException):
     """Not an Exception, so that an answer's own handlers let it through."""
 
 
 def mark(
-    exercise: Exercise, answer: Any, seed: int = 0, time_limit: float = TIME_LIMIT
+    exercise: Exercise,
+    answer: Any,
+    seed: int = 0,
+    time_limit: float = TIME_LIMIT,
+    tidy: Tidy | None = None,
 ) -> Report:
     """Judge the answer. The same seed draws the same inputs."""
     if not callable(answer):
@@ -71,18 +82,52 @@ def mark(
     report = Report(exercise.name, exercise.title, exercise.points)
     shorter_limit = time_limit / 5
     for index, criterion in enumerate(exercise.criteria):
-        rng = np.random.default_rng([seed, zlib.crc32(exercise.name.encode()), index])
-        guard = Guard(exercise, answer)
+        rng, guard = _rng(exercise, index, seed), Guard(exercise, answer, tidy)
+        inputs = "" if seed == VISIBLE_SEED else f', inputs="{state_of(rng)}"'
         error = _attempt(criterion, guard.answer, rng, time_limit)
         if guard.violation:
             return refused_for_calling(exercise, guard.violation)
         if isinstance(error, NotImplementedError) and not index:
             return Report.refused(exercise, NOT_ATTEMPTED)
-        report.outcomes.append(_outcome(criterion, guard, error, time_limit))
+        report.outcomes.append(outcome := _outcome(criterion, guard, error, time_limit))
+        if guard.calls and not outcome.passed:
+            place = f"criterion={index + 1}, call={guard.calls}{inputs}"
+            fetch = f'check.arguments("{exercise.name}", {place})'
+            outcome.call = as_code(
+                exercise.name, answer, guard.args, guard.kwargs, fetch
+            )
         if isinstance(error, OutOfTime):
             # The other criteria may still pass, but most likely they meet the same loop.
             time_limit = shorter_limit
     return report
+
+
+class _Reached(BaseException):
+    """Carries the arguments of a call out of a criterion."""
+
+
+def arguments_of(
+    exercise: Exercise, answer: Answer, criterion: int, call: int, inputs: str = ""
+) -> tuple[Any, ...]:
+    """Run a criterion as far as one call of the answer, and return what that call gets."""
+    count = len(exercise.criteria)
+    require(1 <= criterion <= count, f"The criteria are numbered from 1 to {count}.")
+    guard = Guard(exercise, answer)
+
+    def until_reached(*args: Any, **kwargs: Any) -> Any:
+        if guard.calls + 1 == call:
+            raise _Reached(*args, *kwargs.values())
+        return guard.answer(*args, **kwargs)
+
+    rng = rng_in(inputs) if inputs else _rng(exercise, criterion - 1, VISIBLE_SEED)
+    try:
+        _attempt(exercise.criteria[criterion - 1], until_reached, rng, TIME_LIMIT)
+    except _Reached as reached:
+        return reached.args
+    raise ValueError(
+        f"The criterion now ends before call {call}. "
+        f'Run check("{exercise.name}") again, and paste the code that it shows.'
+    )
 
 
 def refused_for_calling(exercise: Exercise, solver: str) -> Report:
@@ -97,6 +142,10 @@ def refused_for_calling(exercise: Exercise, solver: str) -> Report:
 def grading_seed(secret: str) -> int:
     """Turn the instructor's seed, which is any text, into one that students never see."""
     return VISIBLE_SEED + 1 + zlib.crc32(secret.encode("utf-8", "replace"))
+
+
+def _rng(exercise: Exercise, index: int, seed: int) -> Rng:
+    return np.random.default_rng([seed, zlib.crc32(exercise.name.encode()), index])
 
 
 def _attempt(
@@ -120,7 +169,7 @@ def _outcome(
 ) -> Outcome:
     if error is None:
         return Outcome(criterion.description, criterion.points, True)
-    shown = guard.last_call()
+    shown = guard.last_result()
     if isinstance(error, Mistake):
         hint = error.hint
         shown |= {name.replace("_", " "): value for name, value in error.shown.items()}
@@ -129,7 +178,10 @@ def _outcome(
     else:
         hint = _explained(error)
     texts = {name: text for name, value in shown.items() if (text := _text(value))}
-    return Outcome(criterion.description, criterion.points, False, hint, texts)
+    kind = next(c for c in type(error).__mro__ if c.__module__ == "builtins")
+    return Outcome(
+        criterion.description, criterion.points, False, hint, texts, error=kind.__name__
+    )
 
 
 def _explained(error: BaseException) -> str:

@@ -20,6 +20,16 @@ class Notebook:
         for cell in self.cells:
             cell["source"] = "".join(cell["source"])
 
+    @classmethod
+    def of(cls, *cells):
+        """Return a notebook of these cells: each is code, or a kind and a source."""
+        made = cls()
+        made.cells.clear()
+        for cell in cells:
+            kind, source = cell if isinstance(cell, tuple) else ("code", cell)
+            made.append(source).cells[-1]["cell_type"] = kind
+        return made
+
     def index(self, text):
         return next(
             i

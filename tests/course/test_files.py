@@ -46,9 +46,7 @@ def test_the_code_is_the_same_however_it_was_saved(tmp_path, notebook, how):
     (tmp_path / "Zoë's (1).ipynb").write_bytes(SAVED[how](notebook().text()))
     (saved,) = taken(tmp_path / "Zoë's (1).ipynb")
     assert (saved.assignment.name, saved.student) == ("06_gradient", "Zoë's")
-    assert [s.source.replace("Rétürn", "Return") for s in saved.statements] == [
-        s.source for s in clean.statements
-    ]
+    assert [cell.replace("Rétürn", "Return") for cell in saved.code] == clean.code
 
 
 @pytest.mark.parametrize(
@@ -105,7 +103,7 @@ def test_the_content_decides_the_assignment(tmp_path, notebook):
     [
         {"ada.ipynb": "ada", "bo_06_gradient (2).ipynb": "bo"},
         {"week/ada/06_gradient.ipynb": "ada", "week/bo/exercises/mine.ipynb": "bo"},
-        {"ada/06_gradient.ipynb": "ada", "ada/Copy of 06_gradient (1).ipynb": "ada"},
+        {"ada/a.ipynb": "ada", "ada/Copy of a (1).ipynb": "ada", "bo/a.ipynb": "bo"},
         {"submitted/ada/06_gradient/06_gradient.ipynb": "ada"},
         {"Zoë Ng_4711_assignsubmission_file_/work.ipynb": "Zoë Ng_4711"},
         {"ngzoe_LATE_1234_56789_06_gradient-1.ipynb": "ngzoe_1234"},

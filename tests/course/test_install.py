@@ -36,6 +36,10 @@ def test_a_wheel_carries_the_course_but_not_its_solutions(tmp_path, notebook):
         assert names == {path.name for path in (tmp_path / "mine" / folder).iterdir()}
     notebook().save(tmp_path / "mine" / "exercises" / "06_gradient.ipynb")
     python("-m", "optlib", "start", "mine")
+    hint = (
+        "from optlib.course import checker; checker('06_gradient').hint('ridge_step')"
+    )
+    assert "Hint 1 of" in python("-c", hint)
     printed, count = python("-m", "optlib", "grade", "mine"), len(assignment_names())
     assert "06_gradient, 23/23" in printed and f"Graded {count} of {count}." in printed
 

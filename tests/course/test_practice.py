@@ -11,6 +11,7 @@ import pytest
 from optlib.course.cli import main
 from optlib.course.practice import KINDS, draw
 from optlib.course.practice.drawing import draw_set
+from optlib.course.practice.typeset import STYLE, as_html
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +108,12 @@ def test_a_console_without_unicode_loses_no_symbol(monkeypatch):
     stream.seek(0)
     text = stream.read()
     assert "alpha" in text and "?" not in text
+
+
+def test_an_exponent_is_pulled_back_only_over_its_own_subscript():
+    assert as_html(["$g₁ᵀd$"]).count('<sup class="stacked">') == 1
+    assert "stacked" not in as_html(["$‖g₁‖²$"])
+    assert re.findall(r"(\S+) \{ margin-left: -", STYLE) == ["sup.stacked"]
 
 
 def test_the_sheet_keeps_the_answers_and_the_seed_for_the_key(tmp_path):

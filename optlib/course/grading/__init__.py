@@ -1,6 +1,7 @@
 """Grade a class.
 
-``collect`` finds the files, ``reading`` and ``statements`` turn each into code, ``program``
-picks out what one answer needs, ``supervisor`` has a ``worker`` mark it, and ``sheet`` and
-``pages`` write the results. The command ``optlib grade`` is the public interface.
+``collect`` finds the files, ``reading`` takes out their cells, ``recognition`` tells which
+sets they answer and ``students`` whose they are. A ``supervisor`` has a ``worker`` ``replay``
+each notebook, ``scoring`` turns the log into marks, and ``sheet`` and ``pages`` write them.
+The command ``optlib grade`` is the public interface.
 """

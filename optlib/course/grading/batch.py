@@ -1,15 +1,13 @@
-"""Mark all the answers of a class, several at a time."""
+"""Mark all the notebooks of a class, several at a time."""
 
+import os
 import queue
 import threading
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from ..assignment import Exercise
-from ..marking import Report
-from .job import Job
 from .limits import Limits
-from .program import NoAnswer, given_code, program_for
+from .scoring import score
 from .submission import Submission
 from .supervisor import Supervisor
 
@@ -26,30 +24,14 @@ def mark_all(
     idle: queue.LifoQueue[Supervisor] = queue.LifoQueue()
     for supervisor in supervisors:
         idle.put(supervisor)
-    # Parsing changes the warning filters, so it stays out of the threads.
-    given = {
-        s.assignment.name: given_code(s.assignment.name)
-        for s in submissions
-        if s.assignment
-    }
-
-    def mark_answer(submission: Submission, name: str, exercise: Exercise) -> Report:
-        try:
-            program = program_for(exercise.name, submission.statements, given[name])
-        except NoAnswer as reason:
-            return Report.refused(exercise, str(reason))
-        supervisor = idle.get()
-        try:
-            return supervisor.mark(Job(name, exercise.name, program, seed, limits))
-        finally:
-            idle.put(supervisor)
 
     def mark_file(submission: Submission) -> Submission:
-        if assignment := submission.assignment:
-            submission.reports = {
-                name: mark_answer(submission, assignment.name, exercise)
-                for name, exercise in assignment.exercises.items()
-            }
+        if submission.assignment:
+            supervisor = idle.get()
+            try:
+                score(submission, supervisor, seed, limits)
+            finally:
+                idle.put(supervisor)
         return submission
 
     threads = ThreadPoolExecutor(workers)
@@ -61,3 +43,9 @@ def mark_all(
         threads.shutdown(cancel_futures=True)
         for supervisor in supervisors:
             supervisor.close()
+
+
+def cores() -> int:
+    """Return how many notebooks to mark at a time, by default."""
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return min(len(usable) or os.cpu_count() or 1, 8)

@@ -14,7 +14,14 @@ from typing import IO
 from .limits import ARCHIVE_DEPTH, ARCHIVE_ENTRIES, ARCHIVE_MEGABYTES, MEGABYTE, Limits
 from .submission import Refusal, Status
 
-_CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
+_CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages"}
+#: A folder with one of these is a Python environment, whose scripts and notebooks are no work
+#: of a student's. Only its own parts are skipped, since the work may lie beside them.
+_ENVIRONMENT_MARKS = {"pyvenv.cfg", "conda-meta"}
+_ENVIRONMENT = _ENVIRONMENT_MARKS | {
+    *("bin", "etc", "include", "lib", "lib64", "man", "share", "ssl"),
+    *("DLLs", "Include", "Lib", "Library", "Scripts", "Tools"),
+}
 
 
 @dataclass
@@ -65,13 +72,13 @@ def _walk(folder: Path) -> list[Path]:
         folder, True, closed.append, followlinks=True
     ):
         real = os.path.realpath(parent)
-        # A virtual environment ships notebooks of its own.
-        if real in seen or "pyvenv.cfg" in names:
+        if real in seen:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = sorted(name for name in folders if not _is_clutter(name))
-        found += [Path(parent, name) for name in names if not _is_clutter(name)]
+        skipped = _ENVIRONMENT if _ENVIRONMENT_MARKS & {*folders, *names} else set()
+        folders[:] = sorted(n for n in {*folders} - skipped if not _is_clutter(n))
+        found += [Path(parent, n) for n in {*names} - skipped if not _is_clutter(n)]
     return sorted(found + [Path(error.filename) for error in closed])
 
 
@@ -103,10 +110,20 @@ def _unpacked(
 def _entries(
     archive: zipfile.ZipFile, limits: Limits, allowance: list[int], depth: int
 ) -> list[zipfile.ZipInfo]:
+    paths = {e: _entry_parts(e) for e in archive.infolist() if not e.is_dir()}
+    environments = {
+        path[:depth]
+        for path in paths.values()
+        for depth, part in enumerate(path)
+        if part in _ENVIRONMENT_MARKS
+    }
     entries = [
         entry
-        for entry in archive.infolist()
-        if not entry.is_dir() and not any(map(_is_clutter, _entry_parts(entry)))
+        for entry, path in paths.items()
+        if not any(
+            _is_clutter(part) or (part in _ENVIRONMENT and path[:depth] in environments)
+            for depth, part in enumerate(path)
+        )
     ]
     # An entry over the limit is never unpacked, and gets a row of its own.
     readable = limits.file_megabytes * MEGABYTE

@@ -3,7 +3,6 @@
 import argparse
 import math
 import os
-import shutil
 import signal
 import sys
 from contextlib import closing
@@ -14,11 +13,11 @@ from tqdm import tqdm
 from ...core import require
 from ..feedback import as_text
 from ..marking import grading_seed
-from .batch import mark_all
+from .batch import cores, mark_all
 from .intake import take_in
 from .limits import Limits
 from .pages import page_paths, write_page
-from .sheet import write_sheet
+from .sheet import Sheet
 from .submission import Status, Submission
 
 
@@ -26,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command's arguments."""
     add = parser.add_argument
     add("paths", nargs="+", type=Path, metavar="PATH", help="a notebook, folder or zip")
-    add("--csv", type=Path, metavar="FILE", help="write the marks to this file")
+    add("--csv", type=Path, metavar="FILE", help="add the marks to this sheet")
     add(
         "--feedback",
         type=Path,
@@ -39,9 +38,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="any text, from which the inputs are drawn (default: $OPTLIB_SEED)",
     )
     for flag, default, unit, meaning in (
-        ("--jobs", _cores(), "N", "answers to mark at a time"),
-        ("--time-limit", Limits.seconds, "SECONDS", "processor time for a criterion"),
-        ("--memory-limit", Limits.memory_megabytes, "MB", "memory for an answer"),
+        ("--jobs", cores(), "N", "notebooks to mark at a time"),
+        (
+            "--time-limit",
+            Limits.seconds,
+            "SECONDS",
+            "processor time for a criterion or statement",
+        ),
+        ("--memory-limit", Limits.memory_megabytes, "MB", "memory for a notebook"),
         ("--file-limit", Limits.file_megabytes, "MB", "size of a notebook"),
     ):
         text = f"{meaning} (default: {default:g})"
@@ -50,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Grade, and return the exit code: 0, or 1 if no file could be graded."""
-    sheet, folder = _outputs(options)
+    path, folder = _outputs(options)
     limits = Limits(options.time_limit, options.memory_limit, options.file_limit)
     # Pages of an earlier run are no submissions, but their folder may hold some.
     earlier = [*folder.glob("*.html")] if folder else []
@@ -60,14 +64,15 @@ def run(options: argparse.Namespace) -> int:
     require(
         submissions, f"There is no notebook in {', '.join(map(str, options.paths))}."
     )
-    pages = page_paths(folder or Path(), submissions)
+    sheet = Sheet(path, submissions) if path else None
+    if sheet:
+        sheet.path.parent.mkdir(parents=True, exist_ok=True)
+        sheet.rows.settle_students()
+    pages = _pages(folder or Path(), submissions, sheet)
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
     if sheet:
-        sheet.parent.mkdir(parents=True, exist_ok=True)
-        if sheet.exists():
-            shutil.copy2(sheet, f"{sheet}.bak")
-        write_sheet(sheet, submissions, pages)
+        sheet.save(pages)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     seed, workers = grading_seed(options.seed), math.ceil(options.jobs)
@@ -77,7 +82,7 @@ def run(options: argparse.Namespace) -> int:
             if folder:
                 write_page(pages[submission.student], submission.student, submissions)
             if sheet:
-                write_sheet(sheet, submissions, pages)
+                sheet.save(pages)
             bar.write(f"[{count}/{len(submissions)}] {_verdict(submission)}")
             sys.stdout.flush()
             bar.update()
@@ -100,29 +105,51 @@ def _outputs(options: argparse.Namespace) -> tuple[Path | None, Path | None]:
     return sheet, folder
 
 
+def _pages(
+    folder: Path, submissions: list[Submission], sheet: Sheet | None
+) -> dict[str, Path]:
+    """Return the students' pages. Those of rows that this run leaves alone are spared."""
+    students = {submission.student: "" for submission in submissions}
+    if not sheet:
+        return page_paths(folder, students, [])
+    if not sheet.is_readable:
+        return page_paths(
+            folder, students, (page.name for page in folder.glob("*.html"))
+        )
+    students |= {s.student: row["feedback"] for s, row in sheet.rows.pairs if row}
+    return page_paths(folder, students, (row["feedback"] for row in sheet.rows.others))
+
+
 def _verdict(submission: Submission) -> str:
     if not submission.assignment:
         return f"{submission.file}: {submission.status}. {submission.message}"
     marks = f"{submission.score:g}/{submission.assignment.points:g}"
-    return f"{submission.file}: {submission.assignment.name}, {marks}"
+    line = f"{submission.file}: {submission.assignment.name}, {marks}"
+    return "\n    ".join([line, *submission.notes])
 
 
 def _summarize(
-    submissions: list[Submission], sheet: Path | None, folder: Path | None
+    submissions: list[Submission], sheet: Sheet | None, folder: Path | None
 ) -> None:
-    if len(submissions) == 1:
-        for report in submissions[0].reports.values():
+    if len({submission.file for submission in submissions}) == 1:
+        for report in (r for s in submissions for r in s.reports.values()):
             print(as_text(report))
+    for doubt in dict.fromkeys(s.doubt for s in submissions if s.doubt):
+        files = dict.fromkeys(s.file for s in submissions if s.doubt == doubt)
+        print(doubt, *files, sep="\n    ")
     graded = sum(submission.status == Status.GRADED for submission in submissions)
-    print(f"Graded {graded} of {len(submissions)}.")
-    for what, path in (("Marks", sheet), ("Feedback", folder)):
-        if path:
-            print(f"{what}: {path}")
-
-
-def _cores() -> int:
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-    return min(len(usable) or os.cpu_count() or 1, 8)
+    students = len({submission.student for submission in submissions})
+    print(f"Graded {graded} of {len(submissions)}.", end=" ")
+    print(f"They come from {students} student{'s' * (students != 1)}.")
+    if sheet:
+        if overrides := [*sheet.rows.overrides()]:
+            print("Typed marks are kept. Empty a cell to get the grader's again.")
+            print(*(f"    {line}" for line in overrides), sep="\n")
+        print(f"Marks: {sheet.saved_as}")
+        if kept := sum(bool(row["file"]) for row in sheet.rows.others):
+            print(f"Earlier rows that it keeps: {kept}.")
+    if folder:
+        print(f"Feedback: {folder}")
 
 
 def _positive(text: str) -> float:

@@ -1,13 +1,13 @@
 """Turn the paths that an instructor names into submissions, ready to mark."""
 
+import os
 from pathlib import Path, PurePath
 
-from ..material import assignment_names
+from ..material import assignment_names, load_assignment
 from .collect import File, files_in
 from .limits import Limits
-from .program import recognize
-from .reading import code_cells, looks_like_notebook
-from .statements import statements_of
+from .reading import looks_like_notebook, read_notebook
+from .recognition import in_text, notes_on_unknown, sets_answered, stated_student
 from .students import name_students
 from .submission import Refusal, Submission
 
@@ -23,16 +23,24 @@ def take_in(
 ) -> tuple[list[Submission], list[str]]:
     """Return the submissions, and the names of the other files. ``outputs`` are left out."""
     submissions, ignored = [], []
+    seen: set[str] = set()
     written = [path.resolve() for path in outputs]
     for path in dict.fromkeys(paths):
+        earlier = frozenset(seen)
         for file in files_in(path, limits):
             name = PurePath(*file.parts)
+            if os.path.abspath(name) in earlier:  # one path lies inside another
+                continue
+            while os.path.abspath(name) in seen:  # a zip can hold two files of one name
+                file.parts = (*file.parts[:-1], f"{name.stem} (1){name.suffix}")
+                name = PurePath(*file.parts)
+            seen.add(os.path.abspath(name))
             if _is_course_text(name) and len(file.parts) > 1:
                 continue
             if any(Path(name).resolve().is_relative_to(output) for output in written):
                 continue
             if len(file.parts) == 1 or _is_submission(file):
-                submissions.append(_submission(file, limits))
+                submissions += _submissions(file, limits)
             else:
                 ignored.append(name.as_posix())
     name_students(submissions)
@@ -56,13 +64,25 @@ def _is_submission(file: File) -> bool:
         return True
 
 
-def _submission(file: File, limits: Limits) -> Submission:
-    submission = Submission(PurePath(*file.parts).as_posix(), file.parts)
+def _submissions(file: File, limits: Limits) -> list[Submission]:
+    """Return a submission for each set that the file answers, or one that is refused."""
+    name, stated = PurePath(*file.parts).as_posix(), ""
     try:
-        cells = code_cells(file.read(limits.file_megabytes))
-        submission.statements = statements_of(cells)
-        submission.assignment = recognize(submission.statements)
-    except Refusal as refusal:
+        notebook = read_notebook(file.read(limits.file_megabytes))
+        stated = stated_student(notebook)
+        return [
+            Submission(
+                name,
+                file.parts,
+                stated_student=stated,
+                assignment=load_assignment(assignment),
+                code=notebook.code,
+                in_text=in_text(notebook, assignment),
+                notes=notes_on_unknown(notebook),
+            )
+            for assignment in sets_answered(notebook)
+        ]
+    except Refusal as error:
         # A new one, whose traceback does not keep the file's content alive.
-        submission.refusal = Refusal(refusal.status, str(refusal))
-    return submission
+        refusal = Refusal(error.status, str(error))
+        return [Submission(name, file.parts, stated_student=stated, refusal=refusal)]

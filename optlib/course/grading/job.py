@@ -1,102 +1,66 @@
-"""Define one answer and mark it. This is the only code that runs what a student wrote."""
+"""What a worker is asked to do with a notebook, and the log of what came of it."""
 
-import __future__
+from dataclasses import dataclass, field
+from enum import StrEnum
 
-import linecache
-import random
-from dataclasses import dataclass
-from typing import Any
-from unittest.mock import MagicMock
-
-import numpy as np
-
-from ..assignment import Exercise
-from ..guard import Guard
-from ..marking import OutOfTime, Report, cpu_limit, mark, refused_for_calling
-from ..material import load_assignment
+from ..marking import Report
 from .limits import Limits
-from .statements import Statement
+
+
+class Occasion(StrEnum):
+    """Why an answer was marked, which decides what becomes of its earlier marks."""
+
+    CHECK = "check"  #: replaces them
+    DEFINITION = "definition"  #: of a new version with no check; replaces them
+    SECOND_LOOK = "second look"  #: counts if it is better
+
+
+@dataclass
+class Log:
+    """What happened, in order. Each key names a place in the notebook.
+
+    It outlives a worker, so that the next can leave out what is known or was fatal.
+    """
+
+    marks: dict[str, tuple[Occasion, Report]] = field(default_factory=dict)
+    errors: dict[str, tuple[str, str]] = field(default_factory=dict)  #: code, and why
+    left_out: dict[str, str] = field(default_factory=dict)  #: statements, with why
+    unfinished: bool = False
+
+    def standing(self, exercise: str) -> Report | None:
+        """Return the report that counts, if the exercise was marked at all."""
+        best = None
+        for occasion, report in self._marks_of(exercise):
+            if (
+                not best
+                or occasion != Occasion.SECOND_LOOK
+                or report.score > best.score
+            ):
+                best = report
+        return best
+
+    def is_checked(self, exercise: str) -> bool:
+        """Tell whether nothing has become of the answer since a check."""
+        marks = self._marks_of(exercise)
+        return bool(marks) and marks[-1][0] == Occasion.CHECK
+
+    def _marks_of(self, exercise: str) -> list[tuple[Occasion, Report]]:
+        return [mark for mark in self.marks.values() if mark[1].name == exercise]
 
 
 @dataclass(frozen=True)
 class Job:
-    """One answer of one submission."""
+    """One replay of a notebook. ``replay.Replay`` says what a forgiving one does."""
 
     assignment: str
-    answer: str
-    program: list[Statement]
+    exercises: list[str]
+    cells: list[str]
     seed: int
     limits: Limits
+    forgiving: bool = False
+    log: Log = field(default_factory=Log)
 
     @property
-    def exercise(self) -> Exercise:
-        return load_assignment(self.assignment)[self.answer]
-
-    def run(self) -> Report:
-        """Return the marks. Call this in a process that can be thrown away."""
-        # An answer that draws from the global generators must repeat too.
-        random.seed(self.seed)
-        np.random.seed(self.seed % 2**32)  # noqa: NPY002
-        session = _Session(self.exercise, self.limits.seconds)
-        session.run(self.program)
-        if session.solved_by:
-            return refused_for_calling(self.exercise, min(session.solved_by.values()))
-        errors = " ".join(session.errors.values())[:1000]
-        if self.answer not in session.names:
-            problem = f"`{self.answer}` could not be defined. {errors}"
-            return Report.refused(self.exercise, problem)
-        answer = session.names[self.answer]
-        report = mark(self.exercise, answer, self.seed, self.limits.seconds)
-        if errors and report.score < report.max_score and not report.problem:
-            report.problem = f"Code that your answer uses failed. {errors}"
-        return report
-
-
-class _Session:
-    """Runs statements one by one, as a notebook does, and carries on after an error."""
-
-    def __init__(self, exercise: Exercise, seconds: float) -> None:
-        self.exercise, self.seconds = exercise, seconds
-        self.names: dict[str, Any] = {
-            "__name__": "__main__",
-            "get_ipython": MagicMock(),
-            "display": print,
-        }
-        self.errors: dict[Statement, str] = {}
-        self.solved_by: dict[str, str] = {}  # names computed by a forbidden solver
-
-    def run(self, program: list[Statement]) -> None:
-        # Cells may have been run in another order than they stand in.
-        waiting = program
-        while waiting:
-            early = [s for s in waiting if isinstance(self._try(s), NameError)]
-            waiting = early if len(early) < len(waiting) else []
-
-    def _try(self, statement: Statement) -> BaseException | None:
-        self.errors.pop(statement, None)
-        if statement.kind == "broken":
-            self.errors[statement] = statement.source
-            return None
-        try:
-            with cpu_limit(self.seconds):
-                self._execute(statement)
-        except BaseException as error:
-            said = f"{type(error).__name__}: {error!s:.200}"
-            if isinstance(error, OutOfTime):
-                said = f"it was still running after {self.seconds:g} s"
-            first_line = statement.source.partition("\n")[0]
-            self.errors[statement] = f"At `{first_line:.120}`: {said}."
-            return error
-        return None
-
-    def _execute(self, statement: Statement) -> None:
-        source, name = statement.source, f"<statement {id(statement)}>"
-        # Hints quote the line at which an answer stopped.
-        linecache.cache[name] = (len(source), None, source.splitlines(True), name)
-        code = compile(source, name, "exec", __future__.annotations.compiler_flag)
-        guard = Guard(self.exercise, exec)
-        (exec if statement.kind == "import" else guard.answer)(code, self.names)
-        for bound in statement.binds:
-            self.solved_by.pop(bound, None)
-            if guard.violation:
-                self.solved_by[bound] = guard.violation
+    def clock_seconds(self) -> float:
+        """The time for all of it: enough for every answer, and ten statements, to hang."""
+        return self.limits.clock_seconds * (len(self.exercises) + 10)

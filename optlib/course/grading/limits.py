@@ -11,16 +11,19 @@ ARCHIVE_ENTRIES = 20_000
 ARCHIVE_MEGABYTES = 4096
 ARCHIVE_DEPTH = 3
 
+#: After so many statements have been left out, the others get a fifth of the time.
+PATIENCE = 3
+
 
 @dataclass(frozen=True)
 class Limits:
     """The limits that an instructor can change."""
 
-    seconds: float = TIME_LIMIT  #: of processor time, for one criterion
-    memory_megabytes: float = 1024  #: for one answer, beyond what Python starts with
+    seconds: float = TIME_LIMIT  #: of processor time, for a criterion or a statement
+    memory_megabytes: float = 1024  #: for a notebook, beyond what Python starts with
     file_megabytes: float = 50
 
     @property
     def clock_seconds(self) -> float:
-        """The time for a whole exercise, which also ends an answer that only waits."""
+        """The time for a check or a statement, which also ends one that only waits."""
         return 2 * self.seconds + 10

@@ -1,7 +1,9 @@
 """A feedback page for each student, which needs no network and runs no script."""
 
 import re
+from collections.abc import Iterable
 from html import escape
+from itertools import chain, count
 from pathlib import Path, PurePath
 
 from ..feedback import as_html
@@ -24,17 +26,22 @@ pre {{ overflow-x: auto; padding: 0.5em; background: #8882; }}
 """
 
 
-def page_paths(folder: Path, submissions: list[Submission]) -> dict[str, Path]:
-    """Return a file for each student, with a name that is distinct on every file system."""
-    paths, taken = {}, set()
-    for student in dict.fromkeys(submission.student for submission in submissions):
-        name = stem = re.sub(r"\W+", "-", student).strip("-")[:60] or "student"
-        count = 1
-        while name.casefold() in taken:
-            count += 1
-            name = f"{stem}-{count}"
+def page_paths(
+    folder: Path, students: dict[str, str], reserved: Iterable[str]
+) -> dict[str, Path]:
+    """Return a file for each student, with a name that is distinct on every file system.
+
+    ``students`` gives the page that each had before, if any, and keeps if it is free.
+    """
+    paths, taken = {}, {name.casefold() for name in reserved}
+    for student, before in sorted(students.items(), key=lambda item: not item[1]):
+        stem = re.sub(r"\W+", "-", student).strip("-")[:60] or "student"
+        names = chain([f"{stem}.html"], (f"{stem}-{n}.html" for n in count(2)))
+        if re.fullmatch(rf"{re.escape(stem)}(-\d+)?\.html", before):
+            names = chain([before], names)
+        name = next(name for name in names if name.casefold() not in taken)
         taken.add(name.casefold())
-        paths[student] = folder / f"{name}.html"
+        paths[student] = folder / name
     return paths
 
 
@@ -55,5 +62,6 @@ def _section(submission: Submission) -> str:
     return (
         f"<h2>{assignment.name}: {submission.score:g}/{assignment.points:g}</h2>"
         f"<p>From the file {name}.</p>"
+        + "".join(f"<p>{escape(note)}</p>" for note in submission.notes)
         + "\n".join(map(as_html, submission.reports.values()))
     )

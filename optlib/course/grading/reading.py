@@ -1,10 +1,21 @@
-"""Take the code out of a notebook file, however it was saved."""
+"""Take the cells out of a notebook file, however it was saved."""
 
 import json
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from .limits import CODE_CHARACTERS
 from .submission import Refusal, Status
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """The sources of the code cells and of the others, in order."""
+
+    code: list[str]
+    text: list[str]
+    answers: list[str]  #: the exercises that nbgrader's metadata names, if it survives
 
 
 def looks_like_notebook(head: bytes) -> bool:
@@ -14,28 +25,36 @@ def looks_like_notebook(head: bytes) -> bool:
     return text.lstrip().startswith("{") and any(key in text for key in keys)
 
 
-def code_cells(content: bytes) -> list[str]:
-    """Return the sources of the code cells, or raise a Refusal.
+def read_notebook(content: bytes) -> Notebook:
+    """Return the cells, or raise a Refusal.
 
     nbformat's reader is not used, because it insists on metadata that does not matter here.
     """
     notebook = _parsed(content)
     try:
         cells = [
-            _source(cell)
+            cell
             for sheet in notebook.get("worksheets") or [notebook]  # formats 2 and 3
             for cell in sheet["cells"]
-            if isinstance(cell, dict) and cell.get("cell_type") == "code"
+            if isinstance(cell, dict)
         ]
+        code = [_source(cell) for cell in cells if cell.get("cell_type") == "code"]
     except (AttributeError, KeyError, TypeError):
         raise Refusal(
             Status.UNREADABLE, "The file is JSON, but it holds no notebook's cells."
         ) from None
-    if sum(map(len, cells)) > CODE_CHARACTERS:
+    if sum(map(len, code)) > CODE_CHARACTERS:
         raise Refusal(
             Status.TOO_LARGE, f"The code has more than {CODE_CHARACTERS} characters."
         )
-    return cells
+    text, answers = [], []
+    for cell in cells:
+        with suppress(TypeError):  # a damaged text cell costs nothing
+            text += [_source(cell)] * (cell.get("cell_type") != "code")
+        match cell:
+            case {"metadata": {"nbgrader": {"solution": True, "grade_id": str(name)}}}:
+                answers.append(name)
+    return Notebook(code, text, answers)
 
 
 def _parsed(content: bytes) -> Any:

@@ -5,7 +5,6 @@ from enum import StrEnum
 
 from ..assignment import Assignment
 from ..marking import NOT_ATTEMPTED, Report
-from .statements import Statement
 
 
 class Status(StrEnum):
@@ -29,13 +28,23 @@ class Refusal(Exception):
 
 @dataclass
 class Submission:
-    """``parts`` leads from the path that the instructor named down to the file."""
+    """A file's answers to one assignment.
+
+    ``parts`` leads from the path that the instructor named down to the file.
+    """
 
     file: str
     parts: tuple[str, ...]
     student: str = ""
+    student_is_sure: bool = False  #: a platform gave the name, so no one else has it
+    stated_student: str = ""  #: as written in the notebook
     assignment: Assignment | None = None
-    statements: list[Statement] = field(default_factory=list)
+    code: list[str] = field(default_factory=list)
+    in_text: list[str] = field(default_factory=list)  #: answers outside the code cells
+    notes: list[str] = field(
+        default_factory=list
+    )  #: on the notebook, for its author too
+    doubt: str = ""  #: on whose it is, for the instructor alone
     refusal: Refusal | None = None
     reports: dict[str, Report] = field(default_factory=dict)
 
@@ -57,6 +66,7 @@ class Submission:
         if self.refusal:
             return str(self.refusal)
         reports = self.reports.values()
+        problems = [f"{r.name}: {r.problem}" for r in reports if r.problem]
         if reports and all(report.problem == NOT_ATTEMPTED for report in reports):
-            return "No exercise was attempted."
-        return " | ".join(f"{r.name}: {r.problem}" for r in reports if r.problem)
+            problems = ["No exercise was attempted."]
+        return " | ".join(self.notes + problems)

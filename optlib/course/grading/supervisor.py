@@ -1,176 +1,158 @@
-"""Keep a worker within its limits, and replace it when an answer brings it down."""
+"""Keep a replay within its limits, and start it again without a step that breaks them."""
 
-import json
-import os
-import pickle
-import queue
-import subprocess
-import sys
+import math
 import tempfile
 import threading
 import time
-import uuid
-from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-
-import psutil
+from typing import Any
 
 from ..marking import Outcome, Report
-from .job import Job
-from .limits import MEGABYTE, Limits
-from .worker import FORKS, REPORT
+from ..material import load_assignment
+from .job import Job, Occasion
+from .limits import MEGABYTE, PATIENCE
+from .process import Worker
 
-_TAG = "OPTLIB_WORKER"
 _POLL_SECONDS = 0.2
-_WORKER = "from optlib.course.grading.worker import serve; serve()"
 
 
 class Cancelled(Exception):
-    """The batch was interrupted before this answer had its marks."""
+    """The batch was interrupted before this notebook had its marks."""
 
 
 class _Fault(Exception):
-    """An answer ended without a report."""
+    """The worker cannot go on. The text ends a sentence about the step that it was at."""
+
+
+@dataclass
+class _Step:
+    """The statement that is running, and the marking that it has asked for, if any."""
+
+    place: str = ""
+    line: str = ""
+    marking: tuple[str, Occasion, str] | None = None  #: place, occasion, exercise
+    started: float = field(default_factory=time.monotonic)
+    processor_time: float = math.inf  #: when it was first seen running
 
 
 class Supervisor:
-    """Marks one job at a time in another process. It contains accidents, not attacks."""
+    """Replays one job at a time in another process. It contains accidents, not attacks."""
 
     def __init__(self, cancelled: threading.Event) -> None:
         self._cancelled = cancelled
-        self._tag = uuid.uuid4().hex
-        self._process: subprocess.Popen[bytes] | None = None
+        self._worker: Worker | None = None
+        self._step = _Step()
 
-    def mark(self, job: Job) -> Report:
-        """Return the job's report, or one that says how the answer failed."""
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-            try:
-                code = self._run(job, Path(name))
-                return _read_report(Path(name, REPORT), code)
-            except _Fault as fault:
+    def replay(self, job: Job) -> None:
+        """Fill in the job's log."""
+        deadline = time.monotonic() + job.clock_seconds
+        while time.monotonic() < deadline and not job.log.unfinished:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                try:
+                    if self._follow(job, Path(folder), deadline):
+                        return
+                except _Fault as fault:
+                    self._blame(job, str(fault))
                 self.close()
-                return Report.refused(job.exercise, str(fault))
-            finally:
-                if not FORKS:
-                    self.close()
+        job.log.unfinished = True
 
     def close(self) -> None:
-        """End the worker and all that it started, which inherited its environment."""
-        if self._process is None:
-            return
-        for _ in range(10):  # a process may be starting another meanwhile
-            doomed = {*self._family(), *_tagged(self._tag)}
-            for process in doomed:
-                with suppress(psutil.Error):
-                    process.kill()
-            self._process.wait()
-            if not doomed:
-                break
-        with suppress(OSError):
-            assert self._process.stdin
-            self._process.stdin.close()
-        self._process = None
+        """End the worker and all that it started."""
+        if self._worker:
+            self._worker.close()
+            self._worker = None
 
-    def _run(self, job: Job, folder: Path) -> str:
-        if self._process is None or self._process.poll() is not None:
+    def _follow(self, job: Job, folder: Path, deadline: float) -> bool:
+        """Log the events of one run. Return False if it must start afresh."""
+        if self._worker and not self._worker.is_alive():
             self.close()
-            self._start()
-        assert self._process and self._process.stdin
-        with suppress(OSError):  # a dead worker shows as an empty reply
-            self._process.stdin.write(pickle.dumps((job, folder)))
-            self._process.stdin.flush()
-        started = time.monotonic()
-        while (reply := self._reply()) is None:
-            self._enforce(job.limits, time.monotonic() - started)
-        return reply
+        worker, self._step = self._worker or self._start(), _Step()
+        worker.send((job, folder))
+        next_look = time.monotonic() + _POLL_SECONDS
+        while time.monotonic() < deadline:
+            step = self._step
+            match self._event(worker):
+                case ["statement", place, line]:
+                    self._step = _Step(place, line)
+                case ["error", place, code, said]:
+                    job.log.errors[place] = code, said
+                case ["marking", place, occasion, name]:
+                    marking = place, Occasion(occasion), name
+                    self._step = _Step(step.place, step.line, marking)
+                case ["marked", fields] if step.marking:
+                    outcomes = [Outcome(**each) for each in fields.pop("outcomes")]
+                    report = Report(**fields, outcomes=outcomes)
+                    job.log.marks[step.marking[0]] = step.marking[1], report
+                    self._step = _Step(step.place, step.line)
+                    if report.met(MemoryError):  # the answer may be holding on to it
+                        return False
+                case ["out of memory"]:
+                    raise _Fault(_too_much_memory(job))
+                case ["ended" | "died", code]:
+                    raise _Fault(f"crashed or ended Python (exit code {code}).")
+                case ["finished"]:
+                    self._await_end(worker)
+                    return True
+            if time.monotonic() > next_look:
+                self._enforce(job, worker)
+                next_look = time.monotonic() + _POLL_SECONDS
+        return False
 
-    def _start(self) -> None:
-        environment = os.environ | {
-            _TAG: self._tag,
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            "PYTHONHASHSEED": "0",
-            "PYTHONUTF8": "1",
-            "MPLBACKEND": "agg",
-            "OMP_NUM_THREADS": "1",
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        # -P keeps a file in the current folder from standing in for a library.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _WORKER],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,
-        )
-        self._replies: queue.Queue[str] = queue.Queue()
-        relay = (self._process, self._replies)
-        threading.Thread(target=_relay, args=relay, daemon=True).start()
-        while (reply := self._reply()) is None:
+    def _start(self) -> Worker:
+        worker = self._worker = Worker()
+        while (event := self._event(worker)) is None:
             pass
-        if reply != "ready":
-            raise RuntimeError("The process that runs the answers could not start.")
-        self._idle_memory = self._memory()
+        if event[0] != "ready":
+            raise OSError("The process that runs the notebooks could not start.")
+        self._forks, self._idle_memory = event[1], worker.usage()[1]
+        return worker
 
-    def _reply(self) -> str | None:
-        try:
-            reply = self._replies.get(timeout=_POLL_SECONDS)
-        except queue.Empty:
-            reply = None
+    def _await_end(self, worker: Worker) -> None:
+        """Keep the worker only if it says promptly that it is ready for another job."""
+        event = worker.next_event(5) if self._forks else None
+        if not event or event[0] != "ended":
+            self.close()
+
+    def _event(self, worker: Worker) -> Any:
+        event = worker.next_event(_POLL_SECONDS)
         if self._cancelled.is_set():
             raise Cancelled
-        return reply
+        return event
 
-    def _enforce(self, limits: Limits, elapsed: float) -> None:
-        if elapsed > limits.clock_seconds:
-            raise _Fault(
-                f"Your answer was stopped after {limits.clock_seconds:g} s. Does every "
-                "loop end, and does it wait for anything?"
-            )
+    def _enforce(self, job: Job, worker: Worker) -> None:
+        step, limits = self._step, job.limits
+        processor_time, memory = worker.usage()
+        step.processor_time = min(step.processor_time, processor_time)
         # The worker and its fork each count the libraries that they share.
-        if self._memory() > 2 * self._idle_memory + limits.memory_megabytes * MEGABYTE:
+        shared = (1 + self._forks) * self._idle_memory
+        if memory > shared + limits.memory_megabytes * MEGABYTE:
+            raise _Fault(_too_much_memory(job))
+        share = 1 if step.marking or len(job.log.left_out) < PATIENCE else 1 / 5
+        if time.monotonic() - step.started > (clock := share * limits.clock_seconds):
             raise _Fault(
-                f"Your answer used more than {limits.memory_megabytes:g} MB of memory."
+                f"was stopped after {clock:g} s. Does every loop end, and does it wait "
+                "for anything?"
             )
+        # A marking times each of its criteria itself.
+        used, seconds = processor_time - step.processor_time, share * limits.seconds
+        if step.line and not step.marking and used > seconds:
+            raise _Fault(f"was still running after {seconds:g} s. Does every loop end?")
 
-    def _memory(self) -> int:
-        total = 0
-        for process in self._family():
-            with suppress(psutil.Error):
-                total += process.memory_info().rss
-        return total
-
-    def _family(self) -> list[psutil.Process]:
-        if self._process and self._process.poll() is None:
-            with suppress(psutil.Error):
-                worker = psutil.Process(self._process.pid)
-                return [worker, *worker.children(recursive=True)]
-        return []
-
-
-def _relay(process: "subprocess.Popen[bytes]", replies: "queue.Queue[str]") -> None:
-    assert process.stdout
-    with process.stdout:
-        for line in process.stdout:
-            replies.put(line.decode(errors="replace").strip())
-    replies.put("")
+    def _blame(self, job: Job, fault: str) -> None:
+        """Log the fault, so that the next run passes over the step that had it."""
+        step = self._step
+        if step.marking:
+            place, occasion, name = step.marking
+            exercise = load_assignment(job.assignment)[name]
+            report = Report.refused(exercise, f"Your answer {fault}")
+            job.log.marks[place] = occasion, report
+        elif step.line:
+            job.log.left_out[step.place] = f"`{step.line}` was left out, as it {fault}"
+        else:  # no step of the notebook is to blame, so another run would fare no better
+            job.log.left_out[step.place] = f"The notebook {fault}"
+            job.log.unfinished = True
 
 
-def _tagged(tag: str) -> list[psutil.Process]:
-    tagged = []
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, OSError):
-            if process.environ().get(_TAG) == tag:
-                tagged.append(process)
-    return tagged
-
-
-def _read_report(path: Path, exit_code: str) -> Report:
-    try:
-        fields = json.loads(path.read_text("utf-8"))
-        outcomes = [Outcome(**outcome) for outcome in fields.pop("outcomes")]
-        return Report(**fields, outcomes=outcomes)
-    except (OSError, ValueError, TypeError, KeyError):
-        code = f" (exit code {exit_code})" if exit_code else ""
-        raise _Fault(
-            f"Python crashed or was ended while your answer ran{code}."
-        ) from None
+def _too_much_memory(job: Job) -> str:
+    return f"used more than {job.limits.memory_megabytes:g} MB of memory."

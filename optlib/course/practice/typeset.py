@@ -32,7 +32,7 @@ STYLE = """
 .optlib-practice summary { cursor: pointer; font-weight: 600; }
 .optlib-practice .formula { font-family: Cambria, "Times New Roman", Times, serif;
   font-size: 1.1em; white-space: nowrap; }
-.optlib-practice sub + sup { margin-left: -0.45em; }
+.optlib-practice sup.stacked { margin-left: -0.45em; }
 .optlib-practice :is(sub, sup) { line-height: 0; font-size: 0.72em; }
 .optlib-practice .over { display: inline-grid; vertical-align: middle; text-align: center;
   font-size: 0.8em; line-height: 1.1; margin: 0.1em 0.12em; }
@@ -116,7 +116,9 @@ _TOKEN = re.compile(
 
 
 def _symbols(formula: str) -> str:
-    return "".join(map(_symbol, _TOKEN.finditer(formula)))
+    html = "".join(map(_symbol, _TOKEN.finditer(formula)))
+    # The selector `sub + sup` would also match where text stands between the two.
+    return html.replace("</sub><sup>", '</sub><sup class="stacked">')
 
 
 def _symbol(token: re.Match[str]) -> str:
