@@ -44,8 +44,9 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @reach.criterion(1, "is right for any b")
 def _(answer: Answer, rng: Rng) -> None:
-    for n, beyond in product((1, 2, 5), (1.3, 3)):
-        mu, b = rng.uniform(2, 5), rng.normal(size=n)
+    # The level c is negative, zero and positive in turn.
+    for n, beyond, scale in product((1, 2, 5), (1.3, 2, 3), (1, 0.1)):
+        mu, b = scale * rng.uniform(2, 5), rng.normal(size=n)
         check_reach(answer, mu, b, -beyond * b / mu)
 
 
@@ -65,7 +66,7 @@ def check_verdicts(
 @quartic.criterion(1, "is right when b ≥ 0")
 def _(answer: Answer, rng: Rng) -> None:
     cases: list[tuple[Any, bool, str]] = []
-    for a, c in rng.integers(1, 9, (5, 2)):
+    for a, c in ((1, 1), (1, 9), (9, 1), *rng.integers(2, 9, (4, 2))):
         for b in (0, 1, 3 * (a + c)):
             cases.append(((a, b, c), True, "A term that is ≥ 0 does no harm."))
             for first, last in ((0, c), (a, 0), (-a, c), (a, -c), (-a, -c)):
@@ -76,14 +77,19 @@ def _(answer: Answer, rng: Rng) -> None:
 @quartic.criterion(2, "is right when b < 0, on the borderline too")
 def _(answer: Answer, rng: Rng) -> None:
     cases: list[tuple[Any, bool, str]] = []
-    for p, q in rng.integers(1, 9, (8, 2)):
-        for excess, hint in (
-            (1, "The outer terms outweigh this negative b."),
-            (-1, "f is negative on some line between the axes."),
-            (0, "Here f is a perfect square. Is it zero anywhere between the axes?"),
-        ):
+    outweighs = "The outer terms outweigh this negative b."
+    dips = "f is negative on some line between the axes."
+    square = "Here f is a perfect square. Is it zero anywhere between the axes?"
+    for p, q in ((1, 1), (1, 9), (9, 1), *rng.integers(2, 9, (6, 2))):
+        # On the borderline a and c are squares, so that square roots are exact too.
+        for excess, hint in ((1, outweighs), (-1, dips), (0, square)):
             cases.append(((p**2, excess - 2 * p * q, q**2), excess > 0, hint))
-        cases.append(((-p, -1, -q), False, "Look at f along each axis."))
+        cases.append(((p, -1, q), True, outweighs))
+        # Here the borderline lies between two whole values of b.
+        cases.append(((p, -2 * p, p + 1), True, outweighs))
+        cases.append(((p, -2 * p - 1, p + 1), False, dips))
+        for a, c in ((-p, -q), (-p, q), (p, -q), (0, q), (p, 0)):
+            cases.append(((a, -1, c), False, "Look at f along each axis."))
     check_verdicts(answer, rng, cases)
 
 
@@ -91,8 +97,9 @@ escape = assignment.exercise("almost_minimizer", "A polynomial with no minimizer
 
 
 def check_escape(answer: Answer, rng: Rng, a: float) -> None:
-    for epsilon in (0.5, 1e-3, 1e-8):
-        b = rng.uniform(1, 3) * rng.choice([-1, 1])
+    sizes = ((0.5, 1), (1e-3, 1), (1e-8, 1), (0.99, 0.05), (0.99, 10))
+    for (epsilon, size), sign in product(sizes, (1, -1)):
+        b = sign * size * rng.uniform(1, 3)
         x1, x2 = array(answer(a, b, epsilon), 2)
         first, second = (x1 - a) ** 2, ((x1 - a) * x2 - b) ** 2
         expect(x1 != a, "With x₁ = a the second square is b², whatever x₂ is.")
@@ -111,7 +118,8 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @escape.criterion(1, "gets below ε for any a")
 def _(answer: Answer, rng: Rng) -> None:
-    check_escape(answer, rng, rng.uniform(1, 3))
+    for sign in (1, -1):
+        check_escape(answer, rng, sign * rng.uniform(1, 3))
 
 
 bounds = assignment.exercise("within_bounds", "Remove any bounds")
@@ -162,12 +170,15 @@ def has_kink(x_of: Answer, ys: Vector, xs: Vector) -> bool:
 def _(answer: Answer, rng: Rng) -> None:
     for lower in (rng.uniform(-5, -3), rng.uniform(1, 3)):
         check_map(answer, lower, lower + rng.uniform(1, 4))
+    check_map(answer, 0.0, rng.uniform(0.2, 0.8))
+    check_map(answer, -rng.uniform(4, 6), 0.0)
 
 
 @bounds.criterion(2, "handles infinite bounds")
 def _(answer: Answer, rng: Rng) -> None:
-    check_map(answer, rng.uniform(-3, 3), np.inf)
-    check_map(answer, -np.inf, rng.uniform(-3, 3))
+    for bound in (rng.uniform(-3, -1), 0.0, rng.uniform(1, 3)):
+        check_map(answer, bound, np.inf)
+        check_map(answer, -np.inf, bound)
     check_map(answer, -np.inf, np.inf)
 
 
@@ -176,9 +187,10 @@ merit = assignment.exercise("linear_merit", "Repair a merit function")
 
 def systems(rng: Rng) -> Iterator[tuple[Vector, tuple[Any, ...], Vector, Vector]]:
     """Yield a point, a system, and the amounts Ax - b and Cx - d."""
-    for signs in ([-1, -1, -1], [1, -1, -1], [1, 1, -1]):
+    for sizes in ([-1, -1, -1], [1, -1, -1], [1, 1, -1], [-0.01, 0, 0.01], [3, 0.1, 1]):
         x, A, C = rng.normal(size=4), rng.normal(size=(2, 4)), rng.normal(size=(3, 4))
-        off, over = rng.normal(size=2), rng.uniform(1, 2, 3) * signs
+        off = rng.uniform(0.2, 2, 2) * rng.permutation([1, -1])
+        over = rng.uniform(1, 2, 3) * sizes
         yield x, (A, A @ x - off, C, C @ x - over), off, over
 
 
@@ -219,9 +231,10 @@ program = assignment.exercise("absolute_fit_program", "Remove the absolute value
 
 @program.criterion(3, "has the minimum and the minimizers of the fit")
 def _(answer: Answer, rng: Rng) -> None:
-    for m, n in ((5, 1), (9, 3)):
+    for m, signs in ((5, [-1]), (9, [-1, 1, -1]), (6, [1, 1])):
+        n = len(signs)
         A = rng.normal(size=(m, n))
-        b = A @ rng.uniform(-4, -2, n) + rng.normal(size=m)
+        b = A @ (rng.uniform(2, 4, n) * signs) + rng.normal(size=m)
         c, G, h = parts(answer(A, b), 3, "c, G and h")
         c = array(c, (None,), "c")
         G = array(G, (None, len(c)), "G")
@@ -255,9 +268,9 @@ control = assignment.exercise(
 )
 
 
-def check_control(answer: Answer, rng: Rng, count: int) -> int:
+def check_control(answer: Answer, rng: Rng, count: int, side: int = 1) -> int:
     """Check the gradient, and return the number of calls that it took."""
-    drag, z0, goal = rng.uniform(0.2, 0.4), rng.uniform(-1, 1), rng.uniform(5, 6)
+    drag, z0, goal = rng.uniform(0.2, 0.4), rng.uniform(-1, 1), side * rng.uniform(5, 6)
     controls, calls = rng.uniform(-1, 1, count), 0
 
     def advance(z: float, u: float) -> tuple[float, float, float]:
@@ -289,8 +302,8 @@ def check_control(answer: Answer, rng: Rng, count: int) -> int:
 
 @control.criterion(2, "is the gradient")
 def _(answer: Answer, rng: Rng) -> None:
-    for count in (1, 3, 8):
-        check_control(answer, rng, count)
+    for count, side in ((1, 1), (2, -1), (3, 1), (8, -1)):
+        check_control(answer, rng, count, side)
 
 
 @control.criterion(2, "needs only one simulation")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -31,22 +32,28 @@ def check_points(answer: Answer, a: float, b: float) -> list[tuple[Vector, str]]
         g = np.array([x[0] ** 2 - a * x[1], b * x[1] - a * x[0]])
         expect(np.abs(g) < 1e-8, "This point is not stationary.", point=x, gradient=g)
     expect(
-        len(points) >= 2 and not close(points[0][0], points[1][0]),
+        any(not close(x, points[0][0]) for x, _ in points),
         "A stationary point is missing. Did you divide by something that can be zero?",
     )
     expect(len(points) == 2, "A point is listed twice.")
     return points
 
 
+def coefficients(rng: Rng) -> Matrix:
+    """Return pairs (a, b) with all signs, and sizes on both sides of 1."""
+    sizes = (0.1, -0.1, 1.5, -1.5)
+    return rng.permutation(list(product(sizes, sizes))) * rng.uniform(1, 2, (16, 2))
+
+
 @by_hand.criterion(1, "finds all the stationary points")
 def _(answer: Answer, rng: Rng) -> None:
-    for _ in range(6):
-        check_points(answer, *signed(rng, 2))
+    for a, b in coefficients(rng):
+        check_points(answer, a, b)
 
 
 @by_hand.criterion(2, "classifies them")
 def _(answer: Answer, rng: Rng) -> None:
-    for a, b in zip(signed(rng, 6), rng.uniform(0.5, 3, 6) * np.tile([1, -1], 3)):
+    for a, b in coefficients(rng):
         for x, kind in check_points(answer, a, b):
             spectrum = np.linalg.eigvalsh([[2 * x[0], -a], [-a, b]])
             true = ("maximizer", "saddle", "minimizer")[int(np.sum(spectrum > 0))]
@@ -88,6 +95,7 @@ def check_threshold(answer: Answer, Q: Matrix, a: Vector) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for n in (1, 2, 5):
         check_threshold(answer, np.eye(n), signed(rng, n))
+    check_threshold(answer, np.eye(3), rng.uniform(0.2, 0.5, 3) * [0, 1, -1])
 
 
 @threshold.criterion(2, "is right for any positive definite Q")
@@ -95,66 +103,78 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in (2, 3, 6):
         Q = problems.matrix_with_spectrum(rng.uniform(0.5, 9, n), rng)
         check_threshold(answer, Q, signed(rng, n))
+        check_threshold(answer, Q, -rng.uniform(0.2, 0.5) * np.eye(n)[-1])
 
 
 repair = assignment.exercise("bend_down", "Repair a search for negative curvature")
 
 
-def bent(answer: Answer, rng: Rng, g: Vector, diagonal: bool) -> tuple[Vector, Matrix]:
-    """Return the answer's direction for an indefinite H, and that H."""
-    n = len(g)
-    H = problems.matrix_with_spectrum(
-        [-rng.uniform(1, 2), *rng.uniform(1, 3, n - 1)], rng
-    )
-    while (np.diag(H).min() > 0) != diagonal:
-        H = problems.matrix_with_spectrum(np.linalg.eigvalsh(H), rng)
+def indefinite(rng: Rng, n: int, positive_diagonal: bool, negatives: int = 1) -> Matrix:
+    """Return a matrix whose diagonal hides, or betrays, its negative eigenvalues."""
+    spectrum = [*-rng.uniform(1, 2, negatives), *rng.uniform(2, 3, n - negatives)]
+    while True:
+        H = problems.matrix_with_spectrum(spectrum, rng)
+        if (np.diag(H).min() > 0) == positive_diagonal:
+            return H
+
+
+def bent(answer: Answer, g: Vector, H: Matrix) -> Vector:
+    """Return the answer's direction, for an H that has negative curvature."""
     d = answer(g, H)
     expect(
         d is not None,
         "H has a negative eigenvalue. A positive diagonal does not make it semidefinite."
-        if diagonal
+        if np.diag(H).min() > 0
         else "H has a negative eigenvalue, but the result is None.",
     )
-    d = array(d, n)
+    d = array(d, len(g))
     expect(close(d @ d, 1), "d should have length 1.")
-    return d, H
+    return d
 
 
 @repair.criterion(1, "returns None exactly when H is positive semidefinite")
 def _(answer: Answer, rng: Rng) -> None:
-    for indefinite in rng.permutation([True, False] * 12):
-        n = int(rng.integers(3, 7))
-        if indefinite:
-            bent(answer, rng, signed(rng, n), diagonal=True)
+    for n in (3, 4, 5, 6):
+        bent(answer, signed(rng, n), indefinite(rng, n, positive_diagonal=True))
+    for n, least in rng.permutation(list(product((1, 2, 5), (-1e-3, 1e-3, -1, 1)))):
+        spectrum = rng.uniform(1, 3, int(n))
+        spectrum[0] *= least
+        g, H = signed(rng, int(n)), problems.matrix_with_spectrum(spectrum, rng)
+        if least < 0:
+            bent(answer, g, H)
         else:
-            H = problems.matrix_with_spectrum(rng.uniform(0.1, 3, n), rng)
-            d = answer(signed(rng, n), H)
-            expect(d is None, "This H has no negative curvature.")
+            expect(answer(g, H) is None, "This H has no negative curvature.")
 
 
 @repair.criterion(1, "has the most negative curvature")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (3, 4, 5):
-        d, H = bent(answer, rng, np.zeros(n), diagonal=False)
-        least = np.linalg.eigvalsh(H)[0]
+    hint = "Another direction bends down more. Are the eigenvectors rows or columns?"
+    cases = [(np.zeros(n), indefinite(rng, n, False), hint) for n in (3, 4, 5)]
+    hint = "Another direction bends down more. Take the eigenvector of the least eigenvalue."
+    for n, negatives in ((3, 1), (4, 2), (3, 3)):
+        cases.append((signed(rng, n), indefinite(rng, n, False, negatives), hint))
+    for i in range(3):
+        # The slope is exactly zero although g is not, and the least entry takes each place.
+        diagonal, g = rng.uniform(1, 2, 3) * [-3, -1, 4], signed(rng, 3) * [0, 1, 1]
+        cases.append((np.roll(g, i), np.diag(np.roll(diagonal, i)), hint))
+    for g, H, hint in cases:
+        d, least = bent(answer, g, H), np.linalg.eigvalsh(H)[0]
         expect(
-            close(d @ H @ d, least),
-            "Another direction bends down more. Are the eigenvectors rows or columns?",
-            curvature=d @ H @ d,
-            least_eigenvalue=least,
+            close(d @ H @ d, least), hint, curvature=d @ H @ d, least_eigenvalue=least
         )
 
 
 @repair.criterion(1, "does not point uphill")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (3, 4) * 10:
-        g = signed(rng, n)
-        d, _ = bent(answer, rng, g, diagonal=False)
-        expect(
-            g @ d <= 1e-12,
-            "The slope is positive, and for short steps it wins. What about -d?",
-            slope=g @ d,
-        )
+    for n, size in product((2, 3, 4), (1, 1e-3) * 2):
+        g, H = size * signed(rng, n), indefinite(rng, n, False)
+        for gradient in (g, -g):  # no fixed sign of the eigenvector suits both
+            slope = gradient @ bent(answer, gradient, H)
+            expect(
+                slope <= 1e-12,
+                "The slope is positive, and for short steps it wins. What about -d?",
+                slope=slope,
+            )
 
 
 ray = assignment.exercise("endless_fall", "A certificate that there is no minimum")
@@ -164,7 +184,9 @@ def check_ray(answer: Answer, Q: Matrix, c: Vector) -> None:
     d = answer(Q, c)
     expect(
         d is not None,
-        "This quadratic is unbounded below. Convexity alone does not give a minimizer.",
+        "Q has a negative eigenvalue, so q is unbounded below, whatever c is."
+        if np.linalg.eigvalsh(Q)[0] < -1e-9
+        else "This quadratic is unbounded below. Convexity alone does not give a minimizer.",
     )
     d = array(d, len(c))
     expect(np.linalg.norm(d) > 1e-9, "The direction is zero.")
@@ -180,40 +202,58 @@ def check_ray(answer: Answer, Q: Matrix, c: Vector) -> None:
     )
 
 
-def singular_matrix(rng: Rng, n: int) -> Matrix:
-    return problems.matrix_with_spectrum([0, 0, *rng.uniform(0.5, 3, n - 2)], rng)
+def check_no_ray(answer: Answer, Q: Matrix, c: Vector) -> None:
+    expect(
+        answer(Q, c) is None,
+        "This quadratic has a minimizer: c is in the range of Q. Remember that "
+        "a computed zero may be ±1e-16, and that only what is below 1e-9 counts as zero.",
+    )
 
 
 @ray.criterion(1, "finds a ray when Q has a negative eigenvalue")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (2, 3, 6):
-        spectrum = [-rng.uniform(0.1, 1), *rng.uniform(0.5, 3, n - 1)]
-        check_ray(answer, problems.matrix_with_spectrum(spectrum, rng), signed(rng, n))
+    for n, size in ((1, 1), (2, 1), (3, 1), (6, 1), (3, 1e-4)):
+        spectrum = [-size * rng.uniform(0.1, 1), *rng.uniform(0.5, 3, n - 1)]
+        Q, c = problems.matrix_with_spectrum(spectrum, rng), signed(rng, n)
+        for linear in (c, -c, np.zeros(n)):  # with c = 0 only the curvature can help
+            check_ray(answer, Q, linear)
+    # A level trough, and an even number of negative eigenvalues, hide nothing.
+    for signs in ([-1, 0, 1], [-1, -1, 1]):
+        Q = problems.matrix_with_spectrum(rng.uniform(0.5, 3, 3) * signs, rng)
+        check_ray(answer, Q, Q @ signed(rng, 3))
 
 
 @ray.criterion(2, "tells a tilted trough from a level one, and from a bowl")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (3, 4, 5, 6) * 2:
-        Q = singular_matrix(rng, n)
-        check_ray(answer, Q, signed(rng, n))
-        for bounded in (Q, Q + np.eye(n)):
-            expect(
-                answer(bounded, bounded @ signed(rng, n)) is None,
-                "This quadratic has a minimizer: c is in the range of Q. Remember that "
-                "a computed zero may be ±1e-16.",
-            )
+    for n, zeros in product((3, 4, 5, 6), (2, 1, 2)):
+        spectrum = np.r_[np.zeros(zeros), rng.uniform(0.5, 3, n - zeros)]
+        Q, c = problems.matrix_with_spectrum(spectrum, rng), signed(rng, n)
+        check_ray(answer, Q, c)
+        check_ray(answer, Q, -c)
+        check_no_ray(answer, Q, Q @ c)
+        check_no_ray(answer, Q, np.zeros(n))
+        check_no_ray(answer, Q + np.eye(n), c)
+    # Of three directions without curvature, just one is tilted.
+    for axis, tilt in product(np.eye(4)[1:], (1, -1e-3)):
+        curved = rng.uniform(0.5, 3) * np.eye(4)[0]
+        check_ray(answer, np.diag(curved), curved + tilt * rng.uniform(1, 2) * axis)
+    check_no_ray(answer, np.diag(rng.uniform(1, 2, 2) * [1, 1e-4]), signed(rng, 2))
+    check_ray(answer, np.zeros((2, 2)), signed(rng, 2))
+    check_no_ray(answer, np.zeros((2, 2)), np.zeros(2))
 
 
 smoother = assignment.exercise("fill_and_smooth", "Smooth a signal with gaps")
 
 
-def check_smoother(answer: Answer, rng: Rng, n: int, gaps: int) -> None:
-    y, tau = np.sin(np.arange(n) / 2) + rng.normal(size=n) / 3, rng.uniform(2, 20)
-    y[rng.choice(n, gaps, replace=False)] = np.nan
+def noisy_signal(rng: Rng, n: int) -> Vector:
+    return np.sin(np.arange(n) / 2) + rng.normal(size=n) / 3
+
+
+def check_smoother(answer: Answer, y: Vector, tau: float) -> None:
     result = answer(y, tau)
-    if isinstance(result, np.ndarray) and gaps:
+    if isinstance(result, np.ndarray) and np.isnan(y).any():
         expect(~np.isnan(result), "NaN has spread. Even 0 times NaN is NaN.")
-    x = array(result, n)
+    x = array(result, len(y))
 
     def gradient(misfit: Vector, weight: float, stencil: list[int]) -> Vector:
         return misfit + weight * np.convolve(np.diff(x, len(stencil) - 1), stencil)
@@ -227,6 +267,9 @@ def check_smoother(answer: Answer, rng: Rng, n: int, gaps: int) -> None:
             "This treats a gap as a measured zero.": gradient(
                 x - np.nan_to_num(y), tau, second
             ),
+            "This treats a value of zero as a gap. Only NaN marks one.": gradient(
+                misfit * (y != 0), tau, second
+            ),
         }
         for hint, other in mistakes.items():
             expect(np.abs(other).max() > 1e-7, hint)
@@ -235,17 +278,30 @@ def check_smoother(answer: Answer, rng: Rng, n: int, gaps: int) -> None:
 
 @smoother.criterion(2, "minimizes f for a complete signal")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (5, 12, 40):
-        check_smoother(answer, rng, n, 0)
+    for n, size in ((5, 1), (12, 1), (40, 1), (3, 1), (8, 0.02)):
+        check_smoother(answer, noisy_signal(rng, n), size * rng.uniform(2, 20))
 
 
 @smoother.criterion(1, "minimizes f when values are missing")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (6, 12, 40):
-        check_smoother(answer, rng, n, n // 3)
+    for n, gaps in (
+        (6, [2]),
+        (12, [0, 5, 6, 11]),
+        (40, rng.choice(40, 13, replace=False)),
+        (7, [0, 1, 3, 5, 6]),
+    ):
+        y = noisy_signal(rng, n)
+        y[gaps] = np.nan
+        check_smoother(answer, y, rng.uniform(2, 20))
+    y = noisy_signal(rng, 8)
+    y[[2, 5]] = 0, np.nan
+    check_smoother(answer, y, rng.uniform(0.1, 0.5))
 
 
 peano = assignment.exercise("beyond_peano", "Outdo Peano")
+
+#: The values of a that are tried: a fine grid, and some that are far smaller or larger.
+AMPLITUDES = np.r_[np.arange(-40, 41) / 8, np.outer([1, -1], 4.0 ** np.r_[-4:5]).flat]
 
 
 def lowest_term(
@@ -289,7 +345,7 @@ def check_beyond(answer: Answer, p: int, highest: int) -> None:
     curves = {"(0, t)": lowest_term(swapped, 0, 1)} | {
         f"(t, {a:g} t^{m})": lowest_term(terms, a, m)
         for m in range(1, highest + 1)
-        for a in (c, *np.arange(-40, 41) / 8)
+        for a in (c, *AMPLITUDES)
     }
     for curve, (power, coefficient) in curves.items():
         expect(
@@ -303,13 +359,13 @@ def check_beyond(answer: Answer, p: int, highest: int) -> None:
 
 @peano.criterion(1, "is negative on your curve, and fools every line")
 def _(answer: Answer, rng: Rng) -> None:
-    for p in rng.integers(1, 13, 6):
+    for p in (*rng.integers(2, 13, 5), 1):
         check_beyond(answer, int(p), 1)
 
 
 @peano.criterion(3, "fools every curve up to the power p")
 def _(answer: Answer, rng: Rng) -> None:
-    for p in rng.permutation(np.arange(1, 11))[:7]:
+    for p in rng.permutation(np.arange(1, 11)):
         check_beyond(answer, int(p), int(p))
 
 
@@ -323,22 +379,27 @@ class HiddenSaddle:
     x: Vector
     H: Matrix
     height: float
-    cubic: float
+    cubic: Matrix  # each row r adds (rᵀs)³, where s is the step from x
     calls: int = 0
 
     def __call__(self, y: Vector) -> float:
         self.calls += 1
         expect(self.calls <= 5000, "5000 calls and no result. Luck will not find it.")
         s = array(y, len(self.x), "The argument of f") - self.x
-        return float(self.height + s @ self.H @ s / 2 + self.cubic * np.sum(s**3))
+        return float(self.height + s @ self.H @ s / 2 + np.sum((self.cubic @ s) ** 3))
 
     def __repr__(self) -> str:
-        return f"a {'cubic' if self.cubic else 'quadratic'} in {len(self.x)} variables"
+        return f"a {'cubic' if self.cubic.any() else 'quadratic'} in {len(self.x)} variables"
 
 
-def calls_to_escape(answer: Answer, rng: Rng, n: int, cubic: float) -> int:
+def calls_to_escape(answer: Answer, rng: Rng, n: int, cubic: bool) -> int:
     H = problems.matrix_with_spectrum([-0.01, *rng.uniform(1, 10, n - 1)], rng)
-    f = HiddenSaddle(rng.normal(size=n), H, rng.uniform(1, 5), cubic)
+    # Equal cubic terms along the axes would shift the eigenvalues of an estimate of H,
+    # but leave its eigenvectors exact for any step. These have third derivatives up to 3.
+    rows = (
+        cubic * rng.uniform(0.6, 0.8, (n, 1)) * np.linalg.qr(rng.normal(size=(n, n)))[0]
+    )
+    f = HiddenSaddle(rng.normal(size=n), H, rng.uniform(1, 5), rows)
     d = array(answer(f, f.x), n)
     expect(np.linalg.norm(d) > 0, "The direction is zero.")
     expect(
@@ -347,7 +408,8 @@ def calls_to_escape(answer: Answer, rng: Rng, n: int, cubic: float) -> int:
         + (
             "With a long step, the cubic terms spoil your estimate; with a tiny one, rounding does."
             if cubic
-            else "The way out lies between the axes, so you need the mixed derivatives."
+            else "The way out lies between the axes, so you need the mixed derivatives, "
+            "from steps that are not so tiny that rounding spoils them."
         ),
         curvature=d @ H @ d / (d @ d),
     )
@@ -357,19 +419,20 @@ def calls_to_escape(answer: Answer, rng: Rng, n: int, cubic: float) -> int:
 @way_out.criterion(2, "finds negative curvature in a quadratic")
 def _(answer: Answer, rng: Rng) -> None:
     for n in (2, 4, 8):
-        calls_to_escape(answer, rng, n, 0)
+        calls_to_escape(answer, rng, n, cubic=False)
 
 
 @way_out.criterion(1, "finds it when f is not quadratic")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (2, 4, 8):
-        calls_to_escape(answer, rng, n, rng.uniform(0.5, 1))
+    for n in (2, 4, 8) * 3:
+        calls_to_escape(answer, rng, n, cubic=True)
 
 
 @way_out.criterion(2, "does so with at most n(n + 1)/2 + 1 values")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (3, 6, 10):
-        calls, budget = calls_to_escape(answer, rng, n, 1), n * (n + 1) // 2 + 1
+    for n in (2, 3, 6, 10):
+        calls = calls_to_escape(answer, rng, n, cubic=True)
+        budget = n * (n + 1) // 2 + 1
         expect(
             calls <= budget,
             "Too many calls. The gradient is zero and H is symmetric: one value for each unknown.",

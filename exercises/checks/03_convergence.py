@@ -1,5 +1,7 @@
 """Checks for the exercises on convergence and its speed."""
 
+from itertools import product
+
 import numpy as np
 from numpy.linalg import norm
 
@@ -14,8 +16,8 @@ timid = assignment.exercise("resting_point", "Where a timid method comes to rest
 
 @timid.criterion(2, "is the limit of the iterates")
 def _(answer: Answer, rng: Rng) -> None:
-    for m in (2, *rng.integers(3, 12, 3)):
-        x0 = rng.uniform(1, 5) * rng.choice([-1, 1])
+    for m, size in zip((2, *rng.integers(3, 12, 3)), (1, -1, 0.1, -0.1)):
+        x0 = size * rng.uniform(1, 5)
         found = number(answer(x0, int(m)))
         late = x0 * np.prod(1 - 1 / np.arange(m, 1e5) ** 2)
         expect(found != 0, "The steps have a finite sum, and x never gets to 0.")
@@ -34,10 +36,13 @@ cycles = assignment.exercise("cycle_factors", "Quotients and roots")
 
 
 def random_cycles(rng: Rng) -> list[Vector]:
-    return [
-        rng.permutation([rng.uniform(*largest), *rng.uniform(0.05, 0.3, n)])
-        for n, largest in ((1, (0.5, 0.9)), (2, (1.5, 3)), (4, (1.5, 3)))
-    ]
+    """Return cycles in which the largest factor takes each place in turn."""
+    found = []
+    for n, largest in ((1, (0.5, 0.9)), (2, (1.5, 3)), (4, (1.5, 3))):
+        factors = np.r_[rng.uniform(*largest), rng.uniform(0.05, 0.3, n)]
+        found += [np.roll(factors, shift) for shift in range(n + 1)]
+    rise, fall = rng.uniform(1.5, 3), rng.uniform(0.01, 0.1)
+    return [*found, np.array([rise, rise, 1, fall]), np.array([fall])]
 
 
 @cycles.criterion(1, "gives the Q-factor")
@@ -54,7 +59,10 @@ def _(answer: Answer, rng: Rng) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for factors in random_cycles(rng):
         r = array(answer(factors), 2)[1]
-        expect(not close(r, factors.prod()), "This is the factor of a whole cycle.")
+        expect(
+            len(factors) == 1 or not close(r, factors.prod()),
+            "This is the factor of a whole cycle.",
+        )
         expect(
             close(np.prod(factors / r), 1),
             "Steps with the constant factor r should achieve as much as a cycle does.",
@@ -64,39 +72,62 @@ def _(answer: Answer, rng: Rng) -> None:
 price = assignment.exercise("iterations_for_digits", "The price of a million digits")
 
 
-def check_count(answer: Answer, rng: Rng, digits: int) -> None:
+def check_count(
+    answer: Answer, scale: float, p: float, scaled: float, digits: int
+) -> None:
+    """The errors times ``scale`` start at ``scaled``, and are raised to the power p."""
+    count = answer(scale ** (p - 1), p, scaled / scale, digits)
+    expect(count is not None, "These errors tend to zero, but the result is None.")
+    k = number(count)
+    expect(k == round(k) and 0 <= k < 500, "The count should be a small integer.")
+    before, after = np.log10(scale) - p ** np.array([k - 1, k]) * np.log10(scaled)
+    expect(
+        after >= digits,
+        "This is too few. If the errors underflow, follow their logarithms."
+        if digits > 300
+        else "This is too few: the error is still above the target.",
+        digits_by_then=after,
+    )
+    expect(
+        k == 0 or before < digits,
+        "An earlier iterate is accurate enough. x₀ has k = 0.",
+    )
+
+
+def check_counts(answer: Answer, rng: Rng, digits: int) -> None:
     for scale in (0.3, 2.0, 8.0) * 3:
-        # The errors times `scale` are simply raised to the power p in each iteration.
-        p, scaled = rng.uniform(1.3, 3), rng.uniform(0.05, 0.25)
-        k = number(answer(scale ** (p - 1), p, scaled / scale, digits))
-        expect(k == round(k) and 0 <= k < 500, "The count should be a small integer.")
-        before, after = np.log10(scale) - p ** np.array([k - 1, k]) * np.log10(scaled)
-        expect(
-            after >= digits,
-            "This is too few. If the errors underflow, follow their logarithms.",
-            digits_by_then=after,
-        )
-        expect(before < digits, "An earlier iterate is accurate enough. x₀ has k = 0.")
+        check_count(answer, scale, rng.uniform(1.3, 3), rng.uniform(0.05, 0.25), digits)
 
 
 @price.criterion(1, "counts the iterations for up to 100 digits")
 def _(answer: Answer, rng: Rng) -> None:
     for digits in (10, 16, 100):
-        check_count(answer, rng, digits)
+        check_counts(answer, rng, digits)
+    # Iterate k, which may be the start, just meets the target or just misses it.
+    for k, spare, scale in product((2, 1, 0), (0.05, -0.05), (0.3, 8.0)):
+        p, digits = rng.uniform(1.3, 2.5), int(rng.integers(10, 20))
+        scaled = (scale * 10 ** -(digits + spare)) ** (p**-k)
+        check_count(answer, scale, p, scaled, digits)
 
 
 @price.criterion(1, "counts them for a million digits")
 def _(answer: Answer, rng: Rng) -> None:
-    check_count(answer, rng, 10**6)
+    check_counts(answer, rng, 10**6)
+    check_count(answer, 2.0, rng.uniform(1.1, 1.15), rng.uniform(0.8, 0.9), 10**6)
 
 
 @price.criterion(1, "recognises a start that is too far away")
 def _(answer: Answer, rng: Rng) -> None:
     hint = "Whether the errors fall is decided by the first step. Compare ε₁ with ε₀."
-    for first_factor in rng.permutation([0.9, 1.1] * 15):
+    for first_factor in rng.permutation([0.9, 1.1, 0.99, 1.01] * 8):
         p, error0 = rng.uniform(1.5, 3), rng.uniform(0.1, 0.5)
         count = answer(first_factor * error0 ** (1 - p), p, error0, 10)
         expect((count is None) == (first_factor > 1), hint)
+    for C in (2.0, 4.0):  # ε₁ = ε₀ without rounding, in logarithms too
+        expect(
+            answer(C, 2.0, 1 / C, int(rng.integers(10, 20))) is None,
+            "Here ε₁ = ε₀, so the errors stay where they are and do not tend to zero.",
+        )
 
 
 order = assignment.exercise("estimate_order", "Repair an estimator of the order")
@@ -104,7 +135,7 @@ order = assignment.exercise("estimate_order", "Repair an estimator of the order"
 
 def errors_of_order(rng: Rng, p: float) -> Vector:
     """Return errors whose last three, and no others, have the order p."""
-    C, errors = rng.uniform(0.1, 0.5), [0.9, 0.7, rng.uniform(0.1, 0.3)]
+    C, errors = rng.uniform(0.1, 0.5), [0.6, 0.9, 0.7, rng.uniform(0.1, 0.3)]
     for _ in range(2):
         errors.append(C * errors[-1] ** p)
     return np.array(errors)
@@ -112,8 +143,8 @@ def errors_of_order(rng: Rng, p: float) -> Vector:
 
 @order.criterion(2, "finds the order, whatever C is")
 def _(answer: Answer, rng: Rng) -> None:
-    for p in (1, rng.uniform(1.2, 1.8), 2):
-        errors = errors_of_order(rng, p)
+    for start, p in product((0, -3), (1, rng.uniform(1.2, 1.8), 2)):
+        errors = errors_of_order(rng, p)[start:]
         found = number(answer(errors, 1e-14))
         expect(
             not close(found, np.log(errors[-1]) / np.log(errors[-2])),
@@ -124,14 +155,31 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @order.criterion(1, "ignores everything after the floor is reached")
 def _(answer: Answer, rng: Rng) -> None:
-    for noise in ([0.5, 0.2], [0.5, 3, 0, 2], [1, 4]):
+    noises: list[list[float]] = [
+        [0.5, 0.2],
+        [0.5, 3, 0, 2],
+        [1, 4],
+        [1],
+        [0],
+        [0.99, 9, 5, 2],
+    ]
+    for start, noise in product((0, -3), noises):
         p = rng.uniform(1.2, 2)
-        errors = np.r_[errors_of_order(rng, p), 1e-14 * np.array(noise)]
-        expect(
-            close(number(answer(errors, 1e-14)), p),
-            "Noise can rise above the floor again. Cut at the first error that reaches it.",
-            order=p,
-        )
+        errors = errors_of_order(rng, p)[start:]
+        for floor in (1e-14, errors[-1] * rng.uniform(0.9, 0.99)):
+            expect(
+                close(number(answer(errors, floor)), p),
+                "No error reaches the floor here, and the last three have another order.",
+                order=p,
+            )
+            expect(
+                close(number(answer(np.r_[errors, floor * np.array(noise)], floor)), p),
+                "An error that equals the floor has reached it. Cut just before it."
+                if noise[0] == 1
+                else "Noise can rise above the floor again. Cut just before the first "
+                "error that reaches it.",
+                order=p,
+            )
 
 
 jump = assignment.exercise("extrapolated_limit", "Jump to the limit")
@@ -146,23 +194,30 @@ def check_jump(answer: Answer, rng: Rng, q: float, v: Vector, hint: str) -> None
 
 @jump.criterion(1, "finds the limit when q > 0")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (1, 2, 5):
-        hint = "The steps still to come form a geometric series. Add them all."
-        check_jump(answer, rng, rng.uniform(0.3, 0.95), rng.uniform(1, 2, n), hint)
+    hint = "The steps still to come form a geometric series. Add them all."
+    for signs in ([1], [-1], [1, -1], [-1, 1, 1, -1, 1]):
+        v = rng.uniform(1, 2, len(signs)) * signs
+        check_jump(answer, rng, rng.uniform(0.3, 0.95), v, hint)
+    for q, size in ((0.99, 1), (0.01, 1), (0.5, 0.01)):
+        check_jump(answer, rng, q, size * rng.uniform(1, 2, 3), hint)
 
 
 @jump.criterion(1, "finds the limit when q < 0")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (1, 3):
-        hint = "A quotient of lengths loses the sign of q."
-        check_jump(answer, rng, -rng.uniform(0.3, 0.95), rng.uniform(1, 2, n), hint)
+    hint = "Is your q negative here? A quotient of lengths loses the sign of q."
+    for signs in ([1], [-1], [1, -1, 1], [-1, 1, -1]):
+        v = rng.uniform(1, 2, len(signs)) * signs
+        check_jump(answer, rng, -rng.uniform(0.3, 0.95), v, hint)
+    check_jump(answer, rng, -0.99, rng.uniform(1, 2, 3), hint)
 
 
 @jump.criterion(1, "copes with coordinates that have already arrived")
 def _(answer: Answer, rng: Rng) -> None:
-    for v in ([0, 1, -1], [1, 0], [0, 0]):
-        hint = "A coordinate that does not move is at its limit."
-        check_jump(answer, rng, rng.uniform(0.3, 0.9), np.array(v), hint)
+    hint = "A coordinate that does not move is at its limit, and tells nothing about q."
+    for sign, v in product((1, -1), ([0, 1, -1], [1, 0], [-1, 0], [0, 0])):
+        check_jump(answer, rng, sign * rng.uniform(0.3, 0.9), np.array(v, float), hint)
+    hint = "Here q = 0, and the sequence has arrived after one step."
+    check_jump(answer, rng, 0.0, rng.uniform(1, 2, 3), hint)
 
 
 restless = assignment.exercise("restless_sequence", "Never settle")
@@ -170,7 +225,8 @@ restless = assignment.exercise("restless_sequence", "Never settle")
 
 def tame_sequences(answer: Answer, rng: Rng) -> list[Matrix]:
     """Return the student's sequences, once their values and steps have passed."""
-    counts = (400, int(rng.integers(1000, 4000)))
+    edges = (401, 600, 900, 1300, 1900, 2800, 4000)
+    counts = (400, *rng.integers(edges[:-1], edges[1:]).tolist(), 4000)
     sequences = [array(answer(count), (count, 2)) for count in counts]
     for x in sequences:
         expect(
@@ -204,11 +260,16 @@ def _(answer: Answer, rng: Rng) -> None:
 stopping = assignment.exercise("iterate_to_tolerance", "Stop at the right time")
 
 
-def check_stop(answer: Answer, rng: Rng, q: float) -> tuple[int, int]:
-    """Check the accuracy, and return the calls made and the calls needed."""
-    A = problems.matrix_with_spectrum([0.2 * q, 0.6 * q, q], rng)
-    limit, tol = rng.normal(size=3), 10 ** rng.uniform(-6, -4)
-    error, calls = np.linalg.eigh(A)[1] @ rng.uniform(1, 2, 3), 0
+def check_stop(
+    answer: Answer, rng: Rng, q: float, tol: float, start: Vector
+) -> tuple[int, int]:
+    """Check the accuracy, and return the calls made and the calls needed.
+
+    ``start`` is the first error along each eigenvector, from the fastest to the slowest.
+    """
+    n = len(start)
+    A = problems.matrix_with_spectrum([*np.linspace(0.2, 0.6, n - 1) * q, q], rng)
+    limit, error, calls = rng.normal(size=n), np.linalg.eigh(A)[1] @ start, 0
 
     def advance(x: Vector) -> Vector:
         nonlocal calls
@@ -216,7 +277,7 @@ def check_stop(answer: Answer, rng: Rng, q: float) -> tuple[int, int]:
         expect(calls < 20_000, "The iteration has not stopped after 20,000 calls.")
         return limit + A @ (x - limit)
 
-    distance = norm(array(answer(advance, limit + error, tol), 3) - limit)
+    distance = norm(array(answer(advance, limit + error, tol), n) - limit)
     expect(
         distance <= tol,
         "The point is not accurate enough. The error can be 1/(1 - q) times the step.",
@@ -231,17 +292,29 @@ def check_stop(answer: Answer, rng: Rng, q: float) -> tuple[int, int]:
 
 @stopping.criterion(2, "delivers the accuracy, at fast rates and slow ones")
 def _(answer: Answer, rng: Rng) -> None:
-    for q in (rng.uniform(0.3, 0.5), rng.uniform(0.8, 0.9), rng.uniform(0.99, 0.995)):
-        check_stop(answer, rng, q)
+    for q, n in ((rng.uniform(0.3, 0.5), 3), (rng.uniform(0.8, 0.9), 40), (0.995, 3)):
+        check_stop(answer, rng, q, 10 ** rng.uniform(-6, -4), rng.uniform(1, 2, n))
+    # At a fast rate, stopping one step early shows only for some tolerances.
+    start = rng.uniform(1, 2, 3)
+    for tol in np.geomspace(1e-5, 0.3e-5, 8, endpoint=False):
+        check_stop(answer, rng, 0.3, tol, start)
+    # The very first step is shorter than tol, although the start is not accurate enough.
+    tol = 10 ** rng.uniform(-5, -4)
+    check_stop(answer, rng, 0.995, tol, np.array([0, 0, rng.uniform(10, 15) * tol]))
 
 
 @stopping.criterion(2, "wastes few calls")
 def _(answer: Answer, rng: Rng) -> None:
-    for q in (rng.uniform(0.3, 0.5), rng.uniform(0.9, 0.95), rng.uniform(0.98, 0.99)):
-        calls, needed = check_stop(answer, rng, q)
+    # The room for caution depends on tol, which is therefore the same on every seed.
+    # It admits a safety factor of 10, but not the assumption that q is at its worst.
+    for q, tol in ((0.3, 1e-6), (rng.uniform(0.9, 0.95), 1e-4), (0.99, 1e-5)):
+        calls, needed = check_stop(
+            answer, rng, q, tol, np.r_[rng.uniform(1, 2, 2), 1.5]
+        )
         expect(
             calls <= 1.2 * needed + 10,
-            "This goes on too long. Estimate q from the steps; do not assume the worst.",
+            "This goes on too long. Estimate q from the steps; do not assume the worst, "
+            "and keep any margin of safety modest.",
             calls=calls,
             needed=needed,
         )

@@ -40,6 +40,11 @@ def axes_only(a, b, c):
     return a > 0 and c > 0
 
 
+@answers.wrong("quartic_is_coercive", "along each axis")
+def forgets_the_second_axis(a, b, c):
+    return a > 0 and c != 0 and (b >= 0 and c > 0 or b**2 < 4 * a * abs(c))
+
+
 @answers.right("almost_minimizer")
 def from_the_left(a, b, epsilon):
     return a - epsilon / 2, -2 * b / epsilon
@@ -82,6 +87,11 @@ def plain_sine(y, lower, upper):
     return np.sin(y)
 
 
+@answers.wrong("within_bounds", "not feasible")
+def takes_zero_for_no_bound(y, lower, upper):
+    return with_hyperbolas(y, lower or -np.inf, upper or np.inf)
+
+
 @answers.right("linear_merit")
 def active_rows(x, A, b, C, d):
     broken = C @ x > d
@@ -120,6 +130,15 @@ def minimax(A, b):
 def one_sided(A, b):
     m, n = A.shape
     return np.r_[np.zeros(n), np.ones(m)], np.c_[A, -np.eye(m)], b
+
+
+@answers.right("absolute_fit_program")
+def positive_and_negative_parts(A, b):
+    m, n = A.shape
+    equal = np.c_[A, -np.eye(m), np.eye(m)]
+    signs = np.c_[np.zeros((2 * m, n)), -np.eye(2 * m)]
+    c = np.r_[np.zeros(n), np.ones(2 * m)]
+    return c, np.r_[equal, -equal, signs], np.r_[b, -b, np.zeros(2 * m)]
 
 
 @answers.right("control_gradient")

@@ -62,6 +62,13 @@ def borrowed(g, H):
     return classify(0 * g, H).descent
 
 
+@answers.wrong("bend_down", "of the least eigenvalue")
+def largest_in_size(g, H):
+    spectrum, V = np.linalg.eigh(H)
+    v = V[:, np.argmax(np.abs(spectrum)) if g.any() else 0]
+    return min(v, -v, key=g.dot) if spectrum[0] < 0 else None
+
+
 @answers.right("endless_fall")
 def by_the_residual(Q, c):
     spectrum, V = np.linalg.eigh(Q)
@@ -88,6 +95,27 @@ def steepest_descent(Q, c):
     return -c
 
 
+@answers.right("endless_fall")
+def by_the_pseudoinverse(Q, c):
+    spectrum, V = np.linalg.eigh(Q)
+    if spectrum[0] < -1e-9:
+        return min(V[:, 0], -V[:, 0], key=c.dot)
+    x = np.linalg.pinv(Q, 1e-9) @ -c
+    return None if np.allclose(Q @ x, -c) else -(Q @ x + c)
+
+
+@answers.wrong("endless_fall", "whatever c is")
+def needs_a_slope(Q, c):
+    return by_the_residual(Q, c) if c.any() else None
+
+
+@answers.wrong("endless_fall", "Convexity alone")
+def tries_one_eigenvector(Q, c):
+    spectrum, V = np.linalg.eigh(Q)
+    v = min(V[:, 0], -V[:, 0], key=c.dot)
+    return v if spectrum[0] < -1e-9 or spectrum[0] < 1e-9 and c @ v < -1e-9 else None
+
+
 @answers.right("fill_and_smooth")
 def as_least_squares(y, tau, order=2):
     identity, known = np.eye(len(y)), ~np.isnan(y)
@@ -103,6 +131,11 @@ def penalizes_slopes(y, tau):
 @answers.wrong("fill_and_smooth", "measured zero")
 def fills_with_zeros(y, tau):
     return as_least_squares(np.nan_to_num(y), tau)
+
+
+@answers.wrong("fill_and_smooth", "Only NaN marks one")
+def takes_zeros_for_gaps(y, tau):
+    return as_least_squares(np.where(y == 0, np.nan, y), tau)
 
 
 @answers.right("beyond_peano")

@@ -61,6 +61,31 @@ def ignores_the_constant(C, p, error0, digits):
     return in_closed_form(1, p, error0, digits)
 
 
+@answers.right("iterations_for_digits")
+def by_natural_logarithms(C, p, error0, digits):
+    logs = [np.log(error0)]
+    if np.log(C) + p * logs[0] >= logs[0]:
+        return None
+    while logs[-1] > -digits * np.log(10):
+        logs.append(np.log(C) + p * logs[-1])
+    return len(logs) - 1
+
+
+@answers.wrong("iterations_for_digits", "stay where they are")
+def expects_constant_errors_to_fall(C, p, error0, digits):
+    return in_closed_form(C * (1 - 1e-12), p, error0, digits)
+
+
+@answers.wrong("iterations_for_digits", "still above the target")
+def one_digit_short(C, p, error0, digits):
+    return in_closed_form(C, p, error0, digits - 1)
+
+
+@answers.wrong("iterations_for_digits", "but the result is None")
+def fears_a_large_constant(C, p, error0, digits):
+    return None if C > 1 else in_closed_form(C, p, error0, digits)
+
+
 @answers.right("estimate_order")
 def by_a_fit(errors, floor):
     end = np.flatnonzero(np.r_[errors, 0] <= floor)[0]
@@ -79,6 +104,16 @@ def filters(errors, floor):
     return by_a_fit(errors[errors > floor], floor)
 
 
+@answers.wrong("estimate_order", "equals the floor")
+def cuts_only_below_the_floor(errors, floor):
+    return by_a_fit(errors, np.nextafter(floor, 0))
+
+
+@answers.wrong("estimate_order", "No error reaches the floor")
+def raises_the_floor(errors, floor):
+    return by_a_fit(errors, 2 * floor)
+
+
 @answers.right("extrapolated_limit")
 def by_coordinates(x0, x1, x2):
     bend = x2 - 2 * x1 + x0
@@ -93,6 +128,11 @@ def by_lengths(x0, x1, x2):
 @answers.wrong("extrapolated_limit", "geometric series")
 def one_more_step(x0, x1, x2):
     return 2 * x2 - x1
+
+
+@answers.wrong("extrapolated_limit", "arrived after one step")
+def stays_unless_it_moves_twice(x0, x1, x2):
+    return by_coordinates(x0, x1, x2) if (x2 - x1).any() else x0
 
 
 @answers.right("restless_sequence")
@@ -132,3 +172,20 @@ def small_step(advance, x, tol):
 @answers.wrong("iterate_to_tolerance", "do not assume the worst")
 def pessimist(advance, x, tol):
     return small_step(advance, x, tol / 400)
+
+
+@answers.right("iterate_to_tolerance")
+def with_a_tenfold_margin(advance, x, tol):
+    new = advance(x)
+    while True:
+        old, x, new = x, new, advance(new)
+        q = norm(new - x) / norm(x - old)
+        if q < 1 and q / (1 - q) * norm(new - x) <= tol / 10:
+            return new
+
+
+@answers.wrong("iterate_to_tolerance", "not accurate enough")
+def trusts_a_short_first_step(advance, x, tol):
+    if norm((new := advance(x)) - x) < tol / 2:
+        return new
+    return until_the_extrapolation_is_near(advance, new, tol)

@@ -58,6 +58,13 @@ def disjoint_teams(directions):
     return min(by_singular_values(directions[k : k + n]) for k in starts)
 
 
+@answers.wrong("independence", "drop the sign of each")
+def drops_the_sign_last(directions):
+    count, n = directions.shape
+    units = directions / norm(directions, axis=1)[:, None]
+    return abs(min(np.linalg.det(units[k : k + n]) for k in range(count - n + 1)))
+
+
 @answers.right("bend_into_cone")
 def by_bisection(g, d, c):
     low, high = 0.0, 1e3
@@ -98,6 +105,11 @@ def turns_too_fast(g, k):
     return tilted(g, 0.11 / 2**k)
 
 
+@answers.wrong("stalling_direction", "Half of the gap is gone")
+def gives_up_on_an_axis(g, k):
+    return -g if np.count_nonzero(g) == 1 else from_the_null_space(g, k)
+
+
 @answers.right("sparsest_direction")
 def drops_the_smallest(g, c):
     d = -g
@@ -115,3 +127,23 @@ def keeps_too_much(g, c):
 @answers.wrong("sparsest_direction", "angle condition fails")
 def one_entry(g, c):
     return -g * (np.abs(g) == np.abs(g).max())
+
+
+@answers.right("sparsest_direction")
+def adds_the_largest(g, c):
+    d = np.zeros(len(g))
+    for i in sorted(range(len(g)), key=lambda i: -abs(g[i])):
+        d[i] = -g[i]
+        if -g @ d / (norm(g) * norm(d)) >= c:
+            return d
+
+
+@answers.wrong("sparsest_direction", "may equal c")
+def stays_strictly_inside(g, c):
+    return adds_the_largest(g, c + 1e-12)
+
+
+@answers.wrong("sparsest_direction", "Fewer")
+def keeps_equal_entries_together(g, c):
+    d = adds_the_largest(g, c)
+    return -g * (np.abs(g) >= np.abs(d[d != 0]).min())
