@@ -1,6 +1,7 @@
 """Checks for the exercises on penalties and barriers."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -24,9 +25,10 @@ path = assignment.exercise("penalized_point", "A penalty path")
 
 @path.criterion(2, "minimizes the penalty function")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (1, 2, 5):
-        a, b, rho = rng.uniform(1.2, 3, n), rng.uniform(1, 3), rng.uniform(0.5, 5)
-        x = array(answer(a, b, rho), n)
+    for n, sign, weight in ((1, 1, 1), (2, -1, 1), (5, 1, 100), (3, -1, 0.1)):
+        a = rng.uniform(1.2, 3, n) * (-1) ** np.arange(n)
+        b, rho = sign * rng.uniform(1, 3), weight * rng.uniform(0.5, 5)
+        x = array(answer(a.copy(), b, rho), n)
         pull = rho * (b - a @ x) * a
         expect(
             not close(a @ x, b),
@@ -45,24 +47,33 @@ def _(answer: Answer, rng: Rng) -> None:
 central = assignment.exercise("central_point", "A central path")
 
 
-def check_central(answer: Answer, rng: Rng, weights: Vector, hint: str) -> None:
-    for mu in weights:
-        p, u = rng.uniform(1, 4, 2)
-        x = number(answer(p, u, mu))
-        expect(x < u, "This root is beyond the upper limit. Take the other one.")
-        expect(x > 0 and close(mu / x, p + mu / (u - x), rtol=1e-9), hint)
+def check_central(
+    answer: Answer, p: float, u: float, mu: float, hint: str, rtol: float = 1e-9
+) -> None:
+    x = number(answer(p, u, mu))
+    expect(x < u, "This root is beyond the upper limit. Take the other one.")
+    expect(x > 0 and close(mu / x, p + mu / (u - x), rtol=rtol), hint)
 
 
 @central.criterion(2, "minimizes the barrier function")
 def _(answer: Answer, rng: Rng) -> None:
     hint = "The derivative of the barrier function is not 0 here. Both ends have a logarithm."
-    check_central(answer, rng, rng.uniform(0.1, 3, 5), hint)
+    for sizes in product((1, 0.2), (1, 0.2), (0.1, 1, 10)):
+        p, u, mu = rng.uniform(1, 4, 3) * sizes
+        check_central(answer, p, u, mu, hint)
 
 
 @central.criterion(1, "keeps nine digits when μ is tiny")
 def _(answer: Answer, rng: Rng) -> None:
     hint = "Digits are lost. Does your formula subtract two nearly equal numbers?"
-    check_central(answer, rng, rng.uniform(1, 9, 3) * [1e-10, 1e-13, 1e-16], hint)
+    for size in (1e-10, 1e-13, 1e-16):
+        p, u, mu = rng.uniform(1, 4, 3) * [1, 1, size]
+        check_central(answer, p, u, mu, hint)
+    # An answer that changes to the approximation μ/p is worst near the change.
+    hint = "Fewer than nine digits are right. Use one exact formula that subtracts nothing."
+    for size in np.logspace(-2, -10, 65):
+        p, u, mu = rng.uniform(1, 4, 3) * [1, 1, size]
+        check_central(answer, p, u, mu, hint, rtol=5e-9)
 
 
 threshold = assignment.exercise("exact_weight", "The least exact weight")
@@ -70,12 +81,13 @@ threshold = assignment.exercise("exact_weight", "The least exact weight")
 
 @threshold.criterion(3, "is the threshold of exactness")
 def _(answer: Answer, rng: Rng) -> None:
-    for m, sign in ((2, 1), (3, -1), (4, -1)):
+    # The largest multiplier has either sign, stands anywhere, and may be below 1.
+    for (m, place), sign in product(((2, 0), (3, 1), (4, 3), (1, 0), (6, 2)), (1, -1)):
         Q = problems.matrix_with_spectrum(np.linspace(1, 5, 6), rng)
-        A, x = rng.normal(size=(m, 6)), rng.normal(size=6)
-        lam = sign * rng.permutation(
-            [rng.uniform(2, 4), *-rng.uniform(0.5, 1.5, m - 1)]
-        )
+        A = problems.matrix_with_spectrum(np.linspace(1, 3, 6), rng)[:m]
+        x, lam = rng.normal(size=6), -sign * rng.uniform(0.5, 1.5, m)
+        lam[place] = sign * rng.uniform(2, 4)
+        lam /= 10 if m == 4 else 1
         rho, sizes = number(answer(Q, A.T @ lam - Q @ x, A, A @ x)), np.abs(lam)
         if not close(rho, sizes.max(), rtol=1e-6):
             expect(
@@ -96,9 +108,15 @@ def penalty_calls(
     answer: Answer, rng: Rng
 ) -> Iterator[tuple[float, Vector, Vector, Matrix, np.ndarray, float]]:
     """Yield the answer's value and gradient, with c, J, the mask of equations, and ρ."""
-    for _ in range(4):
-        equal = np.array([True, True, False, False, False])
-        c, J = rng.uniform(0.5, 2, 5) * [1, -1, 1, -1, -1], rng.normal(size=(5, 3))
+    # Each letter is a constraint: a capital for an equation, and p or n for the sign of c.
+    for kinds in ("PNpnn", "PNpnn", "NPN", "pnn", "Npp", "pp"):
+        letters = rng.permutation(list(kinds))
+        equal = np.char.isupper(letters)
+        c = rng.uniform(0.5, 2, len(kinds)) * np.where(
+            np.isin(letters, ["p", "P"]), 1, -1
+        )
+        c[0] /= 10
+        J = rng.uniform(-2, 2, (len(kinds), 3))
         rho = rng.uniform(3, 9)
         output = answer(c.copy(), J.copy(), equal.copy(), rho)
         expect(
@@ -122,14 +140,12 @@ def fine(c: Vector, equal: np.ndarray, rho: float) -> float:
 @repair.criterion(2, "has the right value")
 def _(answer: Answer, rng: Rng) -> None:
     for value, _, c, _, equal, rho in penalty_calls(answer, rng):
-        expect(
-            not close(value, fine(-c, equal, rho)),
-            "This fines the inequalities that hold. They are c ≥ 0.",
-        )
-        expect(
-            close(value, fine(c, equal, rho)),
-            "The value is not ρ/2 times Σ violation².",
-        )
+        if not close(value, fine(c, equal, rho)):
+            expect(
+                not close(value, fine(-c, equal, rho)),
+                "This fines the inequalities that hold. They are c ≥ 0.",
+            )
+            expect(False, "The value is not ρ/2 times Σ violation².")
 
 
 @repair.criterion(1, "has the gradient of that value")
@@ -138,7 +154,7 @@ def _(answer: Answer, rng: Rng) -> None:
         rises = [fine(c + h, equal, rho) - fine(c - h, equal, rho) for h in 1e-3 * J.T]
         slopes = np.array(rises) / 2e-3
         expect(
-            not close(2 * g, slopes, rtol=1e-6),
+            not slopes.any() or not close(2 * g, slopes, rtol=1e-6),
             "The gradient is half of what it should be.",
         )
         expect(
@@ -152,11 +168,15 @@ limit = assignment.exercise("infinite_weight", "Extrapolate to an infinite weigh
 
 
 def check_limit(answer: Answer, rng: Rng, count: int, hint: str) -> None:
-    for _ in range(3):
-        rhos = np.cumprod(rng.uniform(2, 5, count))
-        coefficients = rng.normal(size=(count, 4))
+    # Many weights lie closer together, so that the fit stays well conditioned.
+    low, high = (2, 5) if count < 5 else (1.3, 1.7)
+    for n, shuffled in ((4, False), (4, False), (count, True), (1, True)):
+        rhos = np.cumprod(rng.uniform(low, high, count))
+        if shuffled:
+            rhos = np.roll(rhos, 1)
+        coefficients = rng.uniform(0.5, 2, (count, n)) * rng.choice([-1, 1], (count, n))
         points = rhos[:, None] ** -np.arange(count) @ coefficients
-        x = array(answer(rhos, points.copy()), 4)
+        x = array(answer(rhos, points.copy()), n)
         expect(
             not close(x, points[-1]),
             "The last point is still about 1/ρ from the limit.",
@@ -173,7 +193,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @limit.criterion(2, "removes a further power with each further stage")
 def _(answer: Answer, rng: Rng) -> None:
-    for count in (3, 4):
+    for count in (3, 4, 5):
         check_limit(
             answer, rng, count, "Use all the stages: K points fix a degree of K - 1."
         )
@@ -182,9 +202,16 @@ def _(answer: Answer, rng: Rng) -> None:
 flat = assignment.exercise("flat_constraint", "Defeat the exact penalty")
 
 
+def rounding(answer: Answer, a: float) -> float:
+    """Return how far from 0 a formula such as an expanded cube may stray near a."""
+    return 1e-13 * abs(number(answer(a - 1, a)))
+
+
 def require_same_set(answer: Answer, rng: Rng, a: float) -> None:
-    expect(number(answer(a, a)) >= 0, "The point a must be feasible.")
-    for t in rng.permutation([1, -1] * 10) * 10 ** rng.uniform(-2, 1, 20):
+    slack = rounding(answer, a)
+    expect(number(answer(a, a)) >= -slack, "The point a must be feasible.")
+    distances = np.geomspace(0.01, 8, 12) * rng.uniform(1, 1.25, 12)
+    for t in rng.permutation([*distances, *-distances]):
         feasible = number(answer(a + t, a)) >= 0
         if t > 0:
             expect(feasible, "Every x above a must be feasible.")
@@ -192,70 +219,130 @@ def require_same_set(answer: Answer, rng: Rng, a: float) -> None:
             expect(not feasible, "Every x below a must be infeasible.")
 
 
+def flattens(answer: Answer, a: float, side: int) -> bool:
+    """Tell whether the slope of the chord from a falls as the chord shrinks."""
+    slack = rounding(answer, a)
+    far, near = (abs(number(answer(a + side * t, a))) for t in (1e-4, 1e-6))
+    return (near - slack) / 1e-6 <= 0.95 * far / 1e-4
+
+
 @flat.criterion(1, "describes the set x ≥ a")
 def _(answer: Answer, rng: Rng) -> None:
-    for a in rng.uniform(-2, 2, 3):
+    for a in rng.uniform(1, 2, 3) * [1, -1, 0.3]:
         require_same_set(answer, rng, a)
 
 
 @flat.criterion(2, "defeats every weight")
 def _(answer: Answer, rng: Rng) -> None:
-    for a in rng.uniform(-2, 2, 3):
+    for a in rng.uniform(1, 2, 3) * [1, -1, 0.3]:
         require_same_set(answer, rng, a)
-        near, far = (-number(answer(a - t, a)) / t for t in (1e-12, 1e-2))
         expect(
-            near < far / 5,
-            "The violation grows in proportion to the distance, so a large weight is exact. "
-            "Rescaling c only moves the threshold: what must c'(a) be?",
-            violation_per_distance=near,
+            rounding(answer, a) >= number(answer(a, a)),
+            "c(a) must be 0, or else c jumps at a or is positive just below it.",
         )
-        near, far = (number(answer(a + t, a)) / t for t in (1e-12, 1e-2))
         expect(
-            near <= far / 5,
+            flattens(answer, a, -1),
+            "The violation is at least proportional to the distance, so a large weight is "
+            "exact. Rescaling c only moves the threshold: what must c'(a) be?",
+        )
+        expect(
+            flattens(answer, a, 1),
             "c is flat to the left of a but not to the right, so it is not differentiable.",
-            slope_on_the_right=near,
         )
 
 
 interior = assignment.exercise("interior_steps", "An interior-point method")
 
 
-def interior_error(answer: Answer, rng: Rng, count: int) -> float:
-    """Return the error after the steps, on a program with a known vertex as its solution."""
+# Typical programs: in trials, rules for the step and for μ that meet the budgets on nearly
+# all programs met them on these, and rules that often miss them missed on one of these.
+PROGRAMS = (0, 2, 6, 46)
+
+
+def linear_program(
+    seed: int, rng: Rng
+) -> tuple[Vector, Matrix, Vector, Vector, Vector]:
+    """Return p, A, b, a strictly feasible start, and the vertex that is the solution.
+
+    The seed fixes the program, and rng only rotates it and renumbers its constraints.
+    Newton's method is blind to both, so it needs the same steps whoever is marking it.
+    """
     n, m = 8, 30
-    A, x0 = rng.normal(size=(m, n)), rng.normal(size=n)
-    solution = x0 + rng.normal(size=n) / 2
+    fixed = np.random.RandomState(seed)  # whose numbers are the same in every NumPy
+    A, x0 = fixed.normal(size=(m, n)), fixed.normal(size=n)
+    solution = x0 + fixed.normal(size=n) / 2
     A[:n] *= np.sign(A[:n] @ (x0 - solution))[:, None]
     A[:n] += 0.3 * (x0 - solution) / np.linalg.norm(x0 - solution)
     A[-1] = -A[:-1].sum(axis=0) / m**0.5  # the rows span positively: the set is bounded
-    b = np.minimum(A @ x0, A @ solution) - (np.arange(m) >= n) * rng.uniform(0.2, 1, m)
-    p = rng.uniform(0.5, 2, n) @ A[:n]
-    steps = answer(p.copy(), A.copy(), b.copy(), x0.copy())
-    for k in range(1, count + 1):
-        x = first_steps(steps, 1, n)[0].x
+    margins = (np.arange(m) >= n) * fixed.uniform(0.2, 1, m)
+    b = np.minimum(A @ x0, A @ solution) - margins
+    p = fixed.uniform(0.5, 2, n) @ A[:n]
+    R, rows = np.linalg.qr(rng.normal(size=(n, n)))[0], rng.permutation(m)
+    return p @ R, A[rows] @ R, b[rows], x0 @ R, solution @ R
+
+
+def unexplained(v: Vector, *columns: Vector) -> float:
+    """Return the distance of v from the span of the columns."""
+    span = np.column_stack(columns)
+    return float(np.linalg.norm(v - span @ np.linalg.lstsq(span, v, rcond=None)[0]))
+
+
+def require_newton_steps(p: Vector, A: Matrix, b: Vector, x: Matrix) -> None:
+    """Recognise two methods that reach the solution, but not by Newton steps on φ.
+
+    With W = A/s, the Hessian is WᵀW, and a Newton step d has WᵀWd = Wᵀ1 - p/μ.
+    """
+    W = A / (x[:3] @ A.T - b)[:, :, None]
+    pulls = [w.T @ w @ d for w, d in zip(W, np.diff(x[:4], axis=0))]
+    sizes = np.linalg.norm(pulls, axis=1)
+    # Even μ = 1e-10 turns the first step by more than 1e-12. Later, rounding is larger.
+    turns = np.array([unexplained(pull, p) for pull in pulls])
+    expect(
+        np.any(turns >= sizes * [1e-12, 1e-6, 1e-6]),
+        "Each step follows p alone. The gradient of φ also has a term from the barrier.",
+    )
+    if unexplained(pulls[0], p, W[0].sum(axis=0)) > 1e-3 * sizes[0]:
+        U, T = np.linalg.qr(W[1])
+        least_decrement = unexplained(U.sum(axis=0), np.linalg.solve(T.T, p))
         expect(
-            A @ x > b,
-            f"Iterate {k} is not strictly feasible. Stop each step short of the nearest wall.",
+            least_decrement > 0.5,
+            "The first iterate is near the central path, but not along a Newton direction "
+            "from the start. Yield after every Newton step, not after every value of μ.",
         )
-    return float(p @ (x - solution))
+
+
+def interior_errors(answer: Answer, rng: Rng, count: int) -> Iterator[float]:
+    """Yield the error after so many steps on each program."""
+    for seed in PROGRAMS:
+        p, A, b, x0, solution = linear_program(seed, rng)
+        steps, x = answer(p.copy(), A.copy(), b.copy(), x0.copy()), [x0]
+        for k in range(1, count + 1):
+            x.append(first_steps(steps, 1, x0.size)[0].x)
+            expect(
+                A @ x[k] > b,
+                f"Iterate {k} is not strictly feasible. Stop each step short of the "
+                "nearest wall, and keep μ at 1e-10 or above.",
+            )
+        require_newton_steps(p, A, b, np.array(x))
+        yield float(p @ (x[-1] - solution))
 
 
 @interior.criterion(2, "stays strictly feasible, and is within 0.1 after 30 steps")
 def _(answer: Answer, rng: Rng) -> None:
-    error = interior_error(answer, rng, 30)
-    expect(
-        error <= 0.1,
-        "The error on the central path is about mμ. Does μ fall?",
-        error=error,
-    )
+    for error in interior_errors(answer, rng, 30):
+        expect(
+            error <= 0.1,
+            "The error on the central path is about mμ. Does μ fall?",
+            error=error,
+        )
 
 
 @interior.criterion(3, "is within 1e-7 after 60 steps")
 def _(answer: Answer, rng: Rng) -> None:
-    for _ in range(2):
-        error = interior_error(answer, rng, 60)
+    for error in interior_errors(answer, rng, 60):
         expect(
             error <= 1e-7,
-            "Not accurate enough. Lower μ faster, but only when x is near the central path.",
+            "Not accurate enough. Lower μ faster, but only when x is near the central path, "
+            "or take longer steps: they may go most of the way to the nearest wall.",
             error=error,
         )

@@ -28,6 +28,13 @@ def two_half_spaces(x, a, low, high):
     return x + (max(low - a @ x, 0) - max(a @ x - high, 0)) * a / np.sum(a**2)
 
 
+@answers.right("project_slab")
+def normalizes_in_place(x, a, low, high):
+    length = np.linalg.norm(a)
+    a /= length
+    return x + (np.median([low / length, a @ x, high / length]) - a @ x) * a
+
+
 @answers.wrong("project_slab", "length 1")
 def divides_by_the_norm(x, a, low, high):
     return x + (np.clip(a @ x, low, high) - a @ x) * a / np.linalg.norm(a)
@@ -36,6 +43,13 @@ def divides_by_the_norm(x, a, low, high):
 @answers.wrong("project_slab", "its own projection")
 def always_the_upper_face(x, a, low, high):
     return x + (high - a @ x) * a / (a @ a)
+
+
+@answers.wrong("project_slab", "its own projection")
+def forgets_the_faces(x, a, low, high):
+    if low < a @ x < high:
+        return x
+    return x + ((high if a @ x > high else low) - a @ x) * a / (a @ a)
 
 
 @answers.right("project_capped")
@@ -54,6 +68,32 @@ def simplex_then_cap(x, cap):
 def clip_then_rescale(x, cap):
     y = np.clip(x, 1e-3, cap)
     return y / y.sum()
+
+
+def bisected(x, cap, low, tolerance):
+    high = x.max()
+    while high - low > tolerance:
+        middle = (low + high) / 2
+        if np.clip(x - middle, 0, cap).sum() < 1:
+            high = middle
+        else:
+            low = middle
+    return np.clip(x - low, 0, cap)
+
+
+@answers.right("project_capped")
+def just_accurate_enough(x, cap):
+    return bisected(x, cap, x.min() - 1, 1e-9)
+
+
+@answers.wrong("project_capped", "not within 1e-9")
+def stops_too_early(x, cap):
+    return bisected(x, cap, x.min() - 1, 4e-9)
+
+
+@answers.wrong("project_capped", "does not contain it")
+def short_bracket(x, cap):
+    return bisected(x, cap, x.min(), 1e-10)
 
 
 @answers.right("nuclear_vertex")
@@ -102,6 +142,11 @@ def latest_bound(f, x, vertex):
     return certified(f, x, vertex, best=lambda bounds: bounds[-1])
 
 
+@answers.wrong("certified_steps", "may be negative")
+def best_starts_at_zero(f, x, vertex):
+    return certified(f, x, vertex, best=lambda bounds: max(0, *bounds))
+
+
 @answers.right("uphill_newton")
 def from_the_constrained_solution(Q):
     x = np.array([3.0, 0.0])
@@ -122,6 +167,12 @@ def from_inside(Q):
 def assumes_a_positive_coupling(Q):
     x = np.array([0.0, 1.0])
     return -Q @ (x + [-1, abs(Q[0, 1]) / (2 * Q[1, 1])]), x
+
+
+@answers.wrong("uphill_newton", "does not rise")
+def assumes_a_strong_coupling(Q):
+    x = np.array([0.0, 1.0])
+    return -Q @ (x + [-1, 0.1 * np.sign(Q[0, 1])]), x
 
 
 def trades(Q, c, x, capped=True, any_giver=False):
@@ -149,3 +200,9 @@ def overdraws(Q, c, x):
 @answers.wrong("trading_steps", "something to give")
 def asks_an_empty_giver(Q, c, x):
     return trades(Q, c, x, any_giver=True)
+
+
+@answers.wrong("trading_steps", "The generator ended")
+def stops_at_an_optimal_vertex(Q, c, x):
+    if x[np.argmin(Q @ x + c)] < 1:
+        yield from trades(Q, c, x)

@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 
 from optlib import Step
@@ -38,6 +40,11 @@ def school_formula(p, u, mu):
 @answers.wrong("central_point", "Take the other one")
 def larger_root(p, u, mu):
     return root(p, u, mu, 1)
+
+
+@answers.wrong("central_point", "Fewer than nine digits")
+def changes_to_an_approximation(p, u, mu):
+    return mu / p if mu < 1e-8 else root(p, u, mu, -1)
 
 
 def multipliers(Q, q, A, b):
@@ -108,6 +115,26 @@ def one_sided_power(x, a):
     return -(max(a - x, 0) ** 1.5)
 
 
+@answers.right("flat_constraint")
+def barely_flat(x, a):
+    return np.sign(x - a) * abs(x - a) ** 1.05
+
+
+@answers.right("flat_constraint")
+def with_cancellation(x, a):
+    return np.sign(x - a) * (np.exp(x - a) - 1 - (x - a))
+
+
+@answers.right("flat_constraint")
+def expanded_cube(x, a):
+    return x**3 - 3 * a * x**2 + 3 * a**2 * x - a**3
+
+
+@answers.wrong("flat_constraint", "c(a) must be 0")
+def lifted_cube(x, a):
+    return (x - a) ** 3 + 1e-9
+
+
 @answers.wrong("flat_constraint", "Rescaling c")
 def tiny_slope(x, a):
     return 1e-30 * (x - a)
@@ -163,3 +190,49 @@ def fixed_weight(p, A, b, x):
 @answers.wrong("interior_steps", "Lower μ faster")
 def timid(p, A, b, x):
     return follow(p, A, b, x, shrink=0.8)
+
+
+def short_steps(p, A, b, x, shrink, centring=1, mu=1.0):
+    """Yield steps that are damped by the Newton decrement."""
+    while True:
+        s = A @ x - b
+        H = A.T / s**2 @ A
+        d = np.linalg.solve(H, centring * A.T @ (1 / s) - p / mu)
+        decrement = np.sqrt(d @ H @ d)
+        x = x + d / (1 + decrement)
+        yield Step(x)
+        if decrement < 1:
+            mu = max(shrink * mu, 1e-10)
+
+
+# These two lie on either side of the budget, and so tell easy programs from hard ones.
+@answers.wrong("interior_steps", "take longer steps")
+def just_over_the_budget(p, A, b, x):
+    return short_steps(p, A, b, x, 0.1)
+
+
+@answers.right("interior_steps")
+def just_within_the_budget(p, A, b, x):
+    return short_steps(p, A, b, x, 0.01)
+
+
+@answers.right("interior_steps")
+def least_weight_at_once(p, A, b, x):
+    while True:
+        s = A @ x - b
+        d = np.linalg.solve(A.T / s**2 @ A, A.T @ (1 / s) - p / 1e-10)
+        x = x + d / max(1, *(-A @ d / (0.9 * s)))
+        yield Step(x)
+
+
+@answers.wrong("interior_steps", "a term from the barrier")
+def without_the_barrier_gradient(p, A, b, x):
+    return short_steps(p, A, b, x, 0.1, centring=0)
+
+
+@answers.wrong("interior_steps", "after every Newton step")
+def a_step_for_each_weight(p, A, b, x):
+    for mu in 0.1 ** np.arange(60).clip(max=9):
+        *_, step = islice(short_steps(p, A, b, x, 1, mu=mu), 15)
+        x = step.x
+        yield step

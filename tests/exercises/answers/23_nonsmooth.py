@@ -41,6 +41,11 @@ def midpoint(p, q):
     return (p + q) / 2
 
 
+@answers.wrong("shortest_subgradient", "A shorter vector")
+def an_end_at_every_acute_angle(p, q):
+    return min(p, q, key=np.linalg.norm) if p @ q >= 0 else on_the_line(p, q)
+
+
 def eigenpairs(C, B, x):
     return np.linalg.eigh(C + sum(t * matrix for t, matrix in zip(x, B)))
 
@@ -50,6 +55,13 @@ def mean_over_the_eigenspace(C, B, x):
     values, V = eigenpairs(C, B, x)
     V = V[:, values > values[-1] - 1e-12]
     return [np.trace(V.T @ matrix @ V) / V.shape[1] for matrix in B]
+
+
+@answers.right("eigenvalue_subgradient")
+def by_the_general_solver(C, B, x):
+    values, V = np.linalg.eig(C + np.einsum("i,ijk", x, B))
+    v = V[:, values.argmax()]
+    return [v @ matrix @ v for matrix in B]
 
 
 @answers.wrong("eigenvalue_subgradient", "a column of eigh")
@@ -64,8 +76,16 @@ def forward_differences(C, B, x):
     return (np.array(top[1:]) - top[0]) / 1e-7
 
 
-def dual_values(relax, m, iterations, sign=1, floor=0):
-    mu = np.zeros(m)
+@answers.wrong("eigenvalue_subgradient", "cuts the graph")
+def central_differences(C, B, x):
+    return [
+        (eigenpairs(C, B, x + h)[0][-1] - eigenpairs(C, B, x - h)[0][-1]) / 2e-6
+        for h in 1e-6 * np.eye(len(x))
+    ]
+
+
+def dual_values(relax, m, iterations, sign=1, floor=0, start=0.0):
+    mu = np.full(m, start)
     for k in range(1, iterations + 1):
         cost, violation = relax(mu)
         yield cost + violation @ mu
@@ -93,9 +113,24 @@ def not_projected(*args):
     return max(dual_values(*args, floor=-np.inf))
 
 
+@answers.wrong("best_bound", "may be negative")
+def best_starts_at_zero(*args):
+    return max(0, *dual_values(*args))
+
+
+@answers.wrong("best_bound", "Start from μ = 0")
+def starts_at_one(relax, m, iterations):
+    return max(dual_values(relax, m, iterations, start=1.0))
+
+
 @answers.right("worst_case")
 def from_afar(alpha, G):
     return [-G, G, -7.5 * alpha * G]
+
+
+@answers.right("worst_case")
+def too_slow_to_arrive(alpha, G):
+    return -G, G / 20, G * alpha * 100
 
 
 @answers.wrong("worst_case", "equally bad")
