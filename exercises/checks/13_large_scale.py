@@ -59,9 +59,15 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @residual.criterion(1, "is right for any gradient")
 def _(answer: Answer, rng: Rng) -> None:
-    for sign in (1, -1, 1, -1):
+    for first, second in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
         kappa, u, v = rng.uniform(2, 9, 3)
-        check_residual(answer, kappa, u, sign * v)
+        check_residual(answer, kappa, first * u, second * v)
+    # Here the ratio exceeds 1.
+    check_residual(answer, *rng.uniform([50, 5, 0.5], [100, 9, 0.9]))
+    # Along an axis it is 0, and with powers of two it is so in floating point too.
+    kappa, size = 2.0 ** rng.integers(1, 5, 2)
+    check_residual(answer, kappa, size, 0 * size)
+    check_residual(answer, kappa, 0 * size, -size)
 
 
 chain = assignment.exercise("chain_product", "A product with no matrix")
@@ -151,11 +157,11 @@ def updated(S: Matrix, Y: Matrix) -> Matrix:
 
 @direct.criterion(2, "is the product with the updated matrix")
 def _(answer: Answer, rng: Rng) -> None:
-    for m, n in ((2, 3), (5, 8)):
+    for m, n in ((2, 3), (5, 8), (1, 4), (4, 3)):
         (S, Y), v = random_pairs(rng, m, n), rng.normal(size=n)
         product = array(answer(S, Y, v), n)
         expect(
-            not close(product, updated(S[::-1], Y[::-1]) @ v),
+            m == 1 or not close(product, updated(S[::-1], Y[::-1]) @ v),
             "The updates come in the wrong order. The newest pair must be the last.",
         )
         expect(
@@ -215,86 +221,156 @@ inner = assignment.exercise(
 )
 
 
-def inner_run(
-    answer: Answer, rng: Rng, signs: Any, eta: float, budget: int
-) -> tuple[Vector, Matrix, Vector]:
-    """Return g, B and the answer's d. B is a scaled tridiagonal matrix with these signs."""
-    units, links = 10 ** rng.uniform(-1, 1, 200), rng.uniform(-0.35, 0.35, 199)
-    core = np.diag(signs * np.ones(200)) + np.diag(links, 1) + np.diag(links, -1)
-    B, g, calls = core * np.outer(units, units), units * rng.normal(size=200), 0
+System = tuple[Vector, Matrix, Vector]  # g, B and scale
+
+
+def badly_scaled(
+    rng: Rng, diagonal: Any, links: Vector, g: Vector, units: Vector | None = None
+) -> System:
+    """Return a tridiagonal system, written in variables of very different units."""
+    if units is None:
+        units = 10 ** rng.uniform(-1, 1, 200)
+    core = np.diag(diagonal * np.ones(200)) + np.diag(links, 1) + np.diag(links, -1)
+    scale = units**2 * rng.uniform(0.95, 1.05, 200)
+    return units * g, core * np.outer(units, units), scale
+
+
+def weakly_linked(rng: Rng, diagonal: Any = 1) -> System:
+    links = rng.uniform(-0.35, 0.35, 199)
+    return badly_scaled(rng, diagonal, links, rng.normal(size=200))
+
+
+def linked_in_pairs(rng: Rng, link: float, g: Vector) -> System:
+    """Return a system whose eigenvalues after scaling cluster at 1 ± link."""
+    return badly_scaled(rng, 1, np.resize([link, 0], 199), g)
+
+
+def inner_vector(value: Any, what: str) -> Vector:
+    expect(
+        not isinstance(value, np.ndarray) or np.isfinite(value),
+        f"{what} holds NaN or inf. Do you divide by a curvature that is exactly zero?",
+    )
+    return array(value, 200, what)
+
+
+def inner_run(answer: Answer, system: System, eta: float, budget: int) -> Vector:
+    (g, B, scale), calls = system, 0
 
     def product(p: Vector) -> Vector:
         nonlocal calls
         calls += 1
         expect(
             calls <= budget,
-            f"The {budget} products are spent. Use `scale`, take one product in each "
-            "step, and stop at the first small residual or curvature that is not positive.",
+            f"The {budget} products are spent. Use `scale`, keep the directions conjugate, "
+            "take one product in each step, and stop at the first small residual or "
+            "curvature that is not positive.",
         )
-        return B @ array(p, 200, "The p passed to product")
+        return B @ inner_vector(p, "The p passed to product")
 
-    scale = units**2 * rng.uniform(0.95, 1.05, 200)
-    return g, B, array(answer(g, product, scale, eta), 200)
+    return inner_vector(answer(g, product, scale, eta), "The result")
 
 
-def check_forcing(answer: Answer, rng: Rng, eta: float, budget: int) -> None:
-    g, B, d = inner_run(answer, rng, 1, eta, budget)
-    ratio = norm(B @ d + g) / norm(g)
-    expect(ratio <= 1.001 * eta, "‖Bd + g‖ exceeds η‖g‖.", ratio=ratio)
+def check_forcing(answer: Answer, system: System, eta: float, budget: int) -> None:
+    g, B, _ = system
+    ratio = norm(B @ inner_run(answer, system, eta, budget) + g) / norm(g)
+    expect(
+        ratio <= 1.001 * eta,
+        "‖Bd + g‖ exceeds η‖g‖. The test is relative to ‖g‖, and both norms are "
+        "Euclidean, without `scale`.",
+        ratio=ratio,
+    )
+
+
+def check_descent(answer: Answer, system: System) -> None:
+    g, d = system[0], inner_run(answer, system, 1e-6, 30)
+    expect(d.any(), "d is zero. What if the very first curvature is not positive?")
+    expect(
+        g @ d < 0,
+        "d points uphill. Test each curvature, and undo any change of variables.",
+        slope=g @ d,
+    )
 
 
 @inner.criterion(2, "solves a badly scaled system accurately in 30 products")
 def _(answer: Answer, rng: Rng) -> None:
-    check_forcing(answer, rng, 1e-6, 30)
+    check_forcing(answer, weakly_linked(rng), 1e-6, 30)
+    # A condition number of about 7 is too much for the preconditioned gradient method.
+    check_forcing(answer, linked_in_pairs(rng, 0.75, rng.normal(size=200)), 1e-6, 30)
 
 
 @inner.criterion(1, "stops early when the forcing term is large")
 def _(answer: Answer, rng: Rng) -> None:
-    check_forcing(answer, rng, 0.3, 8)
+    for length in (50, 0.1):  # the second g is shorter than η
+        g, B, scale = weakly_linked(rng)
+        check_forcing(answer, (length * g / norm(g), B, scale), 0.3, 8)
 
 
 @inner.criterion(1, "solves the system if B is definite, and goes downhill if not")
 def _(answer: Answer, rng: Rng) -> None:
-    check_forcing(answer, rng, 0.3, 30)
+    for eta in np.geomspace(0.3, 0.01, 8):
+        # With a g that ignores the units, the scaled residual falls sooner than the true one.
+        _, B, scale = weakly_linked(rng)
+        check_forcing(answer, (rng.normal(size=200), B, scale), eta, 30)
     for share in (1.0, 0.8, 0.2):
         signs = np.where(rng.random(200) < share, -1, 1)
         signs[0] = 1
-        g, _, d = inner_run(answer, rng, signs, 1e-6, 30)
-        expect(d.any(), "d is zero. What if the very first curvature is negative?")
-        expect(g @ d < 0, "d points uphill. Test each curvature.", slope=g @ d)
+        check_descent(answer, weakly_linked(rng, signs))
+    # The first curvature is positive, and yet Newton's direction points uphill.
+    g = np.outer(rng.normal(size=100), [3, 1]).ravel()
+    check_descent(answer, linked_in_pairs(rng, 1.3, g))
+    # Negative curvature shows late, when d leads downhill only in the right variables.
+    signs, links = np.r_[np.ones(198), -1, -1], np.resize([0.75, 0], 199)
+    g = np.outer(np.r_[rng.normal(size=99), 0.01], [3, 1]).ravel()
+    check_descent(answer, badly_scaled(rng, signs, links, g, np.resize([0.1, 10], 200)))
+    # The first curvature is zero, with no rounding.
+    units = np.exp2(rng.integers(-3, 4, 200))
+    signs = rng.permutation([1, -1] * 100)
+    check_descent(answer, (units, np.diag(signs * units**2), units**2))
 
 
 string = assignment.exercise("relax_string", "A better centre for the two loops")
 
 
-def check_string(answer: Answer, rng: Rng, budget: int, advice: str) -> None:
+def check_string(
+    answer: Answer, rng: Rng, x0: Vector, weight: float, budget: int, advice: str
+) -> None:
+    """Let the answer relax a string that is straight at x0, and has beads of about this weight."""
     D = np.diff(np.eye(102)[:, 1:-1], axis=0)  # both ends are fixed
     stiffness = 300 * rng.permutation(np.geomspace(1, 30, 101))
-    load, T_inverse, calls = rng.uniform(0, 2, 100), np.linalg.inv(D.T @ D), 0
+    load = weight * rng.uniform(0, 2, 100)
+    T_inverse, calls = np.linalg.inv(D.T @ D), 0
 
     def evaluate(x: Vector) -> tuple[float, Vector]:
         force, roots = stiffness * (D @ x), np.hypot(1, x)
         energy = force @ (D @ x) / 2 + np.sum(x**2 / (1 + roots)) - load @ x
-        return energy, force @ D + x / roots - load
+        # The constant keeps the energy positive: only its differences mean anything.
+        return energy + 30 * weight**2, force @ D + x / roots - load
 
     def fun(x: Vector) -> tuple[float, Vector]:
         nonlocal calls
         calls += 1
         expect(calls <= budget, f"The {budget} calls are spent. {advice}")
-        return evaluate(array(x, 100, "The x passed to fun"))
+        return evaluate(array(x, 100, "The x passed to fun") - x0)
 
-    x = array(answer(fun, lambda v: T_inverse @ v, np.zeros(100)), 100)
-    ratio = norm(evaluate(x)[1]) / norm(load)
-    expect(ratio <= 1e-5, "The gradient has not fallen far enough.", ratio=ratio)
+    x = array(answer(fun, lambda v: T_inverse @ v, x0), 100)
+    ratio = norm(evaluate(x - x0)[1]) / norm(load)
+    expect(
+        ratio <= 1e-5,
+        "The gradient has not fallen far enough. The goal is relative to its norm at x0.",
+        ratio=ratio,
+    )
 
 
 @string.criterion(2, "relaxes the string within 2000 calls")
 def _(answer: Answer, rng: Rng) -> None:
-    check_string(answer, rng, 2000, "The plain gradient method is too slow here.")
+    advice = "The plain gradient method is too slow here."
+    check_string(answer, rng, np.zeros(100), 1, 2000, advice)
+    # Light beads make the first gradient so small that an absolute test stops too soon.
+    check_string(answer, rng, rng.normal(size=100), 0.005, 2000, advice)
 
 
 @string.criterion(3, "does so within 90 calls")
 def _(answer: Answer, rng: Rng) -> None:
-    check_string(
-        answer, rng, 90, "It takes both: the pairs, and T⁻¹ at the right scale."
-    )
+    advice = "It takes both: the pairs, and T⁻¹ at the right scale."
+    for _ in range(6):
+        check_string(answer, rng, np.zeros(100), 1, 90, advice)

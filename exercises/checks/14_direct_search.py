@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optlib import Objective, Step, minimize, problems
 from optlib.core import Matrix, Vector
@@ -64,6 +65,10 @@ def _(answer: Answer, rng: Rng) -> None:
         far, near, alpha = rng.uniform([3, -1, 0.5], [5, 1, 2])
         check_poll(answer, sign * far, near, alpha)
         check_poll(answer, near, sign * far, alpha)
+    # The least gain counts, whether the step is very short or nearly too long.
+    size = int(rng.integers(2, 9))
+    check_poll(answer, 1, -size, 2.0**-12)
+    check_poll(answer, -size, 0, 2 * size - 2.0**-12)
 
 
 @by_hand.criterion(1, "is right when the poll fails")
@@ -71,15 +76,29 @@ def _(answer: Answer, rng: Rng) -> None:
     for size in rng.integers(2, 9, 3).tolist():
         check_poll(answer, size, -size, 1)
         check_poll(answer, size, 1, 3 * size)
+        check_poll(answer, -1, size, 2 * size)
+        check_poll(answer, 0, 0, size)
 
 
 threshold = assignment.exercise("failing_step", "When does the poll fail?")
 
 
+def slopes_and_hessians(rng: Rng) -> Iterator[tuple[Vector, Matrix]]:
+    """Yield g and Q so that each axis decides in turn, with a steep or a gentle slope."""
+    for n in (2, 3, 5):
+        for i, sign, unit in product(range(n), (1, -1), (0.1, 10)):
+            units = np.where(np.arange(n) == i, unit, 1)
+            Q = random_bowl(rng, n).hess(np.zeros(n)) * np.outer(units, units)
+            reach = rng.uniform(0.5, 1, n) * rng.choice([-1, 1], n)
+            reach[i] = sign * rng.uniform(1.2, 2)
+            if n == 5:
+                reach[i - 1] = 0
+            yield reach * np.diag(Q), Q
+
+
 @threshold.criterion(2, "separates the steps that succeed from those that fail")
 def _(answer: Answer, rng: Rng) -> None:
-    for n, sign in product((2, 3, 5, 5), (1, -1)):
-        Q, g = random_bowl(rng, n).hess(np.zeros(n)), sign * rng.uniform(0.5, 2, n)
+    for g, Q in slopes_and_hessians(rng):
         alpha = number(answer(g, Q))
         expect(alpha > 0, "The step must be positive. Both ±eᵢ are tried.")
 
@@ -119,6 +138,9 @@ def _(answer: Answer, rng: Rng) -> None:
     for turn in np.arange(12) * np.pi / 6:
         angles = np.array([0, 1.3, 2.6, 3.9]) + rng.uniform(-0.2, 0.2, 4)
         check_blind_spot(answer, rng, turn + angles)
+    for count in (3, 5, 9):  # with gaps that differ only a little
+        shares = np.arange(count) + rng.uniform(-0.05, 0.05, count) + rng.random()
+        check_blind_spot(answer, rng, 2 * np.pi * shares / count)
 
 
 @blind.criterion(1, "is right for sets that do not")
@@ -132,55 +154,77 @@ memory = assignment.exercise(
 )
 
 
+def memory_runs(rng: Rng, n: int) -> Iterator[tuple[Objective, float, int]]:
+    """Yield f, the first step, and the number of iterations to watch."""
+    for alpha in (2.0, 0.75, 0.75):
+        bowl = random_bowl(rng, n)
+        yield Objective(bowl, bowl.x0 + rng.random(n)), alpha, 40
+    # On these ridges both signs lead down at first, and later the step 2 ties exactly.
+    top, reach = rng.integers(-5, 6, n), rng.choice([3, 5], n)
+    yield (
+        Objective(lambda x: np.sum((np.abs(x - top) - reach) ** 2), top),
+        2.0,
+        4 * n + 2,
+    )
+
+
 def memory_steps(
-    answer: Answer, rng: Rng, n: int
-) -> Iterator[tuple[Vector, Vector, Vector, float]]:
+    answer: Answer, f: Objective, alpha: float, count: int
+) -> Iterator[tuple[Vector, Vector, NDArray[np.bool], float]]:
     """Yield x, the move made in units of the step, which directions descend, and the step."""
-    bowl, alpha = random_bowl(rng, n), 2.0
-    x, f = bowl.x0 + rng.random(n), Objective(bowl, bowl.x0)
-    for step in first_steps(answer(f, x.copy(), alpha), 40, n):
-        lower = [bowl(x + alpha * d) < bowl(x) for d in maximal_basis(n)]
-        yield x, (step.x - x) / alpha, np.array(lower), alpha
-        x, alpha = step.x, alpha if any(lower) else alpha / 2
+    x, D = f.x0, maximal_basis(f.n)
+    for step in first_steps(answer(f, x.copy(), alpha), count, f.n):
+        move, lower = (step.x - x) / alpha, f.map(x + alpha * D) < f(x)
+        expect(
+            not move.any() or f(step.x) != f(x),
+            "This move leaves f as it was. A tie is no success.",
+            x=x,
+            move=alpha * move,
+        )
+        yield x, move, lower, alpha
+        x, alpha = step.x, alpha if lower.any() else alpha / 2
 
 
 def direction_of(move: Vector) -> int | None:
-    matches = [close(d, move, atol=1e-6) for d in maximal_basis(len(move))]
-    return matches.index(True) if any(matches) else None
+    matches = np.abs(maximal_basis(len(move)) - move).max(axis=1) <= 1e-6
+    return int(matches.argmax()) if matches.any() else None
 
 
 @memory.criterion(1, "is a compass search")
 def _(answer: Answer, rng: Rng) -> None:
-    for x, move, lower, alpha in memory_steps(answer, rng, 3):
-        if lower.any():
-            i = direction_of(move)
-            expect(
-                i is not None and lower[i],
-                "The move should be one step along an axis, to a lower point. "
-                "Is the step halved after each failure, and only then?",
-                x=x,
-                alpha=alpha,
-                move=alpha * move,
-            )
-        else:
-            expect(not move.any(), "This poll fails, so yield x unchanged.", x=x)
+    for run in memory_runs(rng, 3):
+        for x, move, lower, alpha in memory_steps(answer, *run):
+            if lower.any():
+                i = direction_of(move)
+                expect(
+                    i is not None and lower[i],
+                    "The move should be one step along an axis, to a lower point. "
+                    "Is the step halved after each failure, and only then?",
+                    x=x,
+                    alpha=alpha,
+                    move=alpha * move,
+                )
+            else:
+                expect(not move.any(), "This poll fails, so yield x unchanged.", x=x)
 
 
 @memory.criterion(2, "tries the most recently successful directions first")
 def _(answer: Answer, rng: Rng) -> None:
-    recent: list[int] = []
-    for x, move, lower, _ in memory_steps(answer, rng, 5):
-        if lower.any():
-            first = next(i for i in [*recent, *range(len(lower))] if lower[i])
-            expect(
-                direction_of(move) == first,
-                "Another direction comes earlier in the list, and also leads down. "
-                "Move each success to the front, and keep that order after a failure.",
-                x=x,
-                your_direction=move,
-                earlier_direction=maximal_basis(len(x))[first],
-            )
-            recent.insert(0, first)
+    for run in memory_runs(rng, 5):
+        recent: list[int] = []
+        for x, move, lower, _ in memory_steps(answer, *run):
+            if lower.any():
+                first = next(i for i in [*recent, *range(len(lower))] if lower[i])
+                expect(
+                    direction_of(move) == first,
+                    "Another direction comes earlier in the list, and also leads down. "
+                    "Start in the order of `maximal_basis`, move each success to the "
+                    "front, and keep that order after a failure.",
+                    x=x,
+                    your_direction=move,
+                    earlier_direction=maximal_basis(len(x))[first],
+                )
+                recent.insert(0, first)
 
 
 leap = assignment.exercise(
@@ -188,18 +232,23 @@ leap = assignment.exercise(
 )
 
 
+def hills(heights: Vector, width: float) -> Objective:
+    return Objective(lambda x: np.interp(x / width, range(len(heights)), heights), [0])
+
+
 def leaps(
     answer: Answer, rng: Rng
 ) -> Iterator[tuple[Objective, Vector, Vector, Matrix, Step]]:
     """Yield f, x, the end of the sweep from x, the poll steps, and the answer's step."""
-    # From 0, the leap over these hills ends between f(y) and f(x), as it seldom does on a bowl.
-    heights = [5, 2, 4, 3, 6] + 0.5 * rng.random(5)
-    objectives = [Objective(lambda x: np.interp(x, range(5), heights), [0])]
+    # From 0, the leap over these hills ends between f(y) and f(x), as it seldom does on a
+    # bowl. Over the second ones it ends exactly as high as y.
+    heights, width = [5, 2, 4, 3, 6] + 0.5 * rng.random(5), 2.0 ** rng.integers(1, 4)
+    runs = [(hills(heights, 1.0), 1.0), (hills(heights[[0, 1, 2, 1, 4]], width), width)]
     for n in (2, 3, 4):
         bowl = random_bowl(rng, n)
-        objectives.append(Objective(bowl, bowl.x0 + rng.random(n)))
-    for f in objectives:
-        x, alpha = f.x0, 1.0
+        runs.append((Objective(bowl, bowl.x0 + rng.random(n)), 1.0))
+    for f, alpha in runs:
+        x = f.x0
         for step in first_steps(answer(f, x.copy(), alpha), 15, f.n):
             steps = alpha * maximal_basis(f.n)
             yield f, x, sweep(f, x, steps), steps, step
@@ -225,6 +274,12 @@ def _(answer: Answer, rng: Rng) -> None:
             "The new point is higher than y. With what should z be compared?",
             x=x,
             y=y,
+        )
+        expect(
+            f(z) != f(y) or close(z, y) or not close(step.x, z),
+            "Here z is exactly as high as y. Move to z only if it is lower.",
+            y=y,
+            z=z,
         )
         expect(
             close(step.x, min(y, z, key=f)),
@@ -280,6 +335,15 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in rng.permutation([2, 2, 3, 3]).tolist():
         box = np.array([d for d in product((-1.0, 0, 1), repeat=n) if any(d)])
         check_trap(answer, rng, np.vstack([box, rng.normal(size=(120, n))]))
+    for n in (2, 5):
+        lengths = 10 ** rng.uniform(-2, 2, (40, 1))
+        check_trap(answer, rng, lengths * rng.normal(size=(40, n)))
+    # Whichever way the valley falls, one of these two narrow bundles points uphill.
+    for n in (2, 3, 4):
+        bundle = rng.choice([-1, 1], n) * rng.uniform(1, 2, n)
+        bundle = bundle + 0.02 * rng.normal(size=(n + 1, n))
+        check_trap(answer, rng, bundle)
+        check_trap(answer, rng, -bundle)
 
 
 model = assignment.exercise("propose_point", "A search step that beats a budget")
@@ -308,16 +372,24 @@ def _(answer: Answer, rng: Rng) -> None:
 @model.criterion(1, "does so, and still proposes a finite point when the data are poor")
 def _(answer: Answer, rng: Rng) -> None:
     x, bowl = rng.normal(size=3), random_bowl(rng, 3)
-    for points in (x[None], x + np.outer(range(12), [1, 0, 0])):
+    for count, d in ((1, [1, 0, 0]), (12, [1, 0, 0]), (2, [0, 1, 0]), (40, [0, 0, 1])):
+        points = x + np.outer(range(count), d)
         array(answer(x, 1.0, points, np.array([bowl(p) for p in points])), 3)
     scattered = x + np.vstack([0 * x, rng.normal(size=(19, 3))])
-    array(answer(x, 1.0, scattered, np.ones(20)), 3)
+    for level in (
+        1.0,
+        0.0,
+    ):  # at 0 no rounding error makes the model's Hessian invertible
+        array(answer(x, 1.0, scattered, np.full(20, level)), 3)
     check_minimizer(answer, rng)
 
 
 def share_left(answer: Answer, rng: Rng) -> float:
     """Run GPS with the answer as its search, and return the share of f(x₀) that is left."""
-    A, centre = problems.matrix_with_spectrum([1, 4, 300**0.5], rng), rng.normal(size=3)
+    A = problems.matrix_with_spectrum([1, 4, 300**0.5], rng)
+    # The run leaves the origin behind, so the points nearest to it soon become stale.
+    x0 = rng.uniform(-0.5, 0.5, 3)
+    centre = x0 - rng.choice([-2, 2], 3) - rng.random(3)
     points, values = [], []
 
     def valley(x: Vector) -> float:
@@ -335,7 +407,6 @@ def share_left(answer: Answer, rng: Rng) -> float:
             raise StopIteration
 
     options = {"search": search, "alpha": 1, "maxfev": 250, "xtol": 0}
-    x0 = centre + rng.choice([-2, 2], 3) + rng.random(3)
     minimize(valley, x0, method="gps", callback=stop_when_done, options=options)
     return min(values) / values[0]
 

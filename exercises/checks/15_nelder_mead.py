@@ -1,7 +1,8 @@
 """Checks for the exercises on the Nelder-Mead method."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, product
+from typing import Any
 
 import numpy as np
 
@@ -69,8 +70,10 @@ def _(answer: Answer, rng: Rng) -> None:
 @trials.criterion(1, "is right in any dimension, and for any order of the vertices")
 def _(answer: Answer, rng: Rng) -> None:
     for n in (2, 3, 5):
-        values = np.roll(np.sort(rng.random(n + 1)), rng.integers(1, n + 1))
-        check_trials(answer, rng.normal(size=(n + 1, n)).round(2), values)
+        for worst in range(n + 1):
+            values = rng.uniform(-9, -2, n + 1)
+            values[worst] = rng.uniform(-1, 1)
+            check_trials(answer, rng.normal(size=(n + 1, n)).round(2), values)
 
 
 flattening = assignment.exercise("flattening_factor", "Which contraction flattens?")
@@ -98,13 +101,15 @@ def check_flattening(answer: Answer, mu: float) -> None:
 
 @flattening.criterion(2, "is right for inner contractions")
 def _(answer: Answer, rng: Rng) -> None:
-    for mu in rng.uniform(-0.9, -0.1, 5):
+    for mu in (*rng.uniform(-0.9, -0.1, 5), -0.9, -0.1):
         check_flattening(answer, mu)
 
 
 @flattening.criterion(1, "is right for inner and outer contractions alike")
 def _(answer: Answer, rng: Rng) -> None:
     for mu in rng.permutation([-1, 1] * 4) * rng.uniform(0.1, 0.9, 8):
+        check_flattening(answer, mu)
+    for mu in (0.1, 0.9):  # at 0.1 the roots are only just complex
         check_flattening(answer, mu)
 
 
@@ -158,19 +163,32 @@ def nearest_height(
 
 def check_rigid(answer: Answer, rng: Rng, case: int) -> None:
     """Try simplices on which the worst (0) or second worst (1) is mirrored, or neither (2)."""
-    for n in (2, 3, 4):
+    # What the two images gain on their own vertices: much or little, or a loss, or a tie.
+    all_gains = [
+        [(0.5, 0.5), (2.0**-10, 3), (9, -0.5)],
+        [(-0.5, 0.5), (-0.5, 2.0**-10), (0, 0.5)],
+        [(-0.5, -0.5), (0, -0.5), (-0.5, 0)],
+    ]
+    for gains, n in product(all_gains[case], (2, 3, 4)):
         X = rng.normal(size=(n + 1, n))
         values = np.roll(np.arange(n + 1.0), rng.integers(1, n + 1))
+        values -= rng.integers(n + 1)
         second, worst = np.argsort(values)[-2:]
         mirrors = 2 * (X.sum(axis=0) - X) / n - X
-        places = np.vstack([X, mirrors[worst], mirrors[second]])
-        gains = [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)][case]
-        heights = np.append(values, values[[worst, second]] - gains)
+        images = values - 0.5  # any other vertex would gain, but must not be mirrored
+        images[[worst, second]] = values[[worst, second]] - gains
+        places, heights = np.vstack([X, mirrors]), np.append(values, images)
         f, asked = nearest_height(places, heights)
         new = array(answer(f, X), X.shape)
         expect(
             not any(close(y, 2 * X.mean(axis=0) - x) for x in X for y in asked),
             "A vertex should be mirrored in the centroid of the others, without itself.",
+        )
+        tied = mirrors[images == values]
+        expect(
+            not any(close(x, y) for x in new for y in tied),
+            "This image is exactly as high as its vertex. It must be lower to take its place.",
+            values=values,
         )
         if case < 2:
             moved, wanted = (worst, second)[case], X.copy()
@@ -203,6 +221,21 @@ def _(answer: Answer, rng: Rng) -> None:
 alarm = assignment.exercise("stagnation_alarms", "Sound the alarm")
 
 
+def expect_alarms(result: Any, wanted: Any) -> None:
+    alarms = array(result, (None,), "The list of alarms")
+    expect(
+        not len(wanted) or not close(alarms, np.add(wanted, 1)),
+        "Your indices are one too high. An alarm bears the number of the older simplex.",
+    )
+    expect(
+        close(alarms, wanted),
+        "Alarms are missing or false. Use the mean of the values, and the size and "
+        "gradient of the older simplex.",
+        missing=np.setdiff1d(wanted, alarms),
+        false=np.setdiff1d(alarms, wanted),
+    )
+
+
 def check_alarms(
     answer: Answer, rng: Rng, problem: problems.Problem, X: Matrix
 ) -> None:
@@ -213,20 +246,22 @@ def check_alarms(
         simplex_size(S) * np.linalg.norm(p[:-1]) for S, p in zip(simplices, planes)
     ]
     shares = -np.diff(values.mean(axis=1)) / promise
-    for gamma in np.convolve(np.sort(shares), [0.5, 0.5])[rng.integers(4, 25, 4)]:
-        alarms = array(answer(simplices, values, gamma), (None,), "The list of alarms")
-        wanted = np.flatnonzero(shares < gamma)
-        expect(
-            not close(alarms, wanted + 1),
-            "Your indices are one too high. An alarm bears the number of the older simplex.",
-        )
-        expect(
-            close(alarms, wanted),
-            "Alarms are missing or false. Use the mean of the values, and the size and "
-            "gradient of the older simplex.",
-            missing=np.setdiff1d(wanted, alarms),
-            false=np.setdiff1d(alarms, wanted),
-        )
+    ranks = np.arange(4, 25, 3) + rng.integers(0, 3, 7)
+    between = np.convolve(np.sort(shares), [0.5, 0.5])[ranks]
+    # The last two sound no alarm and every alarm, which tests the first k and the last.
+    for gamma in (*between, shares[shares > 0].min() / 2, 2 * shares.max()):
+        expect_alarms(answer(simplices, values, gamma), np.flatnonzero(shares < gamma))
+
+
+def check_plateau(answer: Answer, rng: Rng, n: int) -> None:
+    """Try a run of shrinks, in which the mean rises, falls to a plateau, and stays there."""
+    best, edges = rng.normal(size=n), np.eye(n + 1, n, k=-1) * rng.uniform(1, 2, n)
+    simplices = np.array([best + edges / 2**k for k in range(4)])
+    values = np.outer([1, rng.uniform(2, 4), 0, 0], np.arange(n + 1))
+    alarms = array(answer(simplices, values, 0.01), (None,), "The list of alarms")
+    expect(0 in alarms, "The mean rises at k = 0, which is less than any fair fall.")
+    expect(2 not in alarms, "Both sides are 0 at k = 2, and the inequality is strict.")
+    expect_alarms(alarms, [0])
 
 
 @alarm.criterion(1, "is right near McKinnon's run")
@@ -240,6 +275,7 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in (2, 4):
         bowl = problems.quadratic_with_spectrum(np.linspace(1, 30, n), rng)
         check_alarms(answer, rng, bowl, rng.normal(size=(n + 1, n)))
+    check_plateau(answer, rng, 3)
 
 
 trap = assignment.exercise("trap_for", "No coefficient is safe")
@@ -287,7 +323,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @trap.criterion(3, "holds it for 40 iterations, over the whole range of μ")
 def _(answer: Answer, rng: Rng) -> None:
-    for mu in np.array([-0.8, -0.6, -0.35]) + rng.uniform(0, 0.05, 3):
+    for mu in np.linspace(-0.8, -0.302, 11) + rng.uniform(0, 0.002, 11):
         check_trap(answer, mu, 40)
 
 

@@ -32,7 +32,10 @@ expansion = assignment.exercise("expanded_steps", "Expand a step")
 
 
 def check_expansion(answer: Answer, rng: Rng, careful: bool) -> None:
-    for s, c, gamma, share in rng.uniform([2, 1, -5, -6], [9, 4, 2, -0.1], (80, 4)):
+    usual = rng.uniform([2, 1, -5, -6], [9, 4, 2, -0.1], (80, 4))
+    # In these, the trial step passes although it lies far beyond the minimizer of φ.
+    beyond = rng.uniform([2, 1, -7, -0.3], [9, 4, -5, -0.1], (3, 4))
+    for s, c, gamma, share in np.vstack([usual, beyond]):
         gamma = 2.0**gamma
         a = 2.0**share * s / (c / 2 + gamma)
         step = array(answer(s, c, gamma, a), 2)[int(careful)]
@@ -46,14 +49,38 @@ def check_expansion(answer: Answer, rng: Rng, careful: bool) -> None:
         expect(not good[-1], "The rule would double this step again.", step=step)
 
 
+def exact_tie(rng: Rng, step: float) -> tuple[float, float, float]:
+    """Return s, c and γ for which this power of two gains exactly γα², with no rounding."""
+    gamma, unit = rng.integers(1, 16), 2.0 ** rng.integers(-3, 2)
+    return 16 * unit * step, 2 * (16 - gamma) * unit, gamma * unit
+
+
 @expansion.criterion(1, "expands while the decrease is sufficient")
 def _(answer: Answer, rng: Rng) -> None:
     check_expansion(answer, rng, careful=False)
+    for longest in (2.0, 4.0):
+        step = array(answer(*exact_tie(rng, longest), 1.0), 2)[0]
+        expect(step > longest / 2, "The doubled step gains exactly γα², so it passes.")
+        expect(close(step, longest), "This step fails the test of sufficient decrease.")
 
 
 @expansion.criterion(1, "expands by the careful rule")
 def _(answer: Answer, rng: Rng) -> None:
     check_expansion(answer, rng, careful=True)
+    for level in (1.0, 2.0):  # φ(2α) = φ(α) at this α, and 2α passes
+        c = 2.0 ** rng.integers(0, 5)
+        step = array(answer(1.5 * c * level, c, c / 16, 1.0), 2)[1]
+        expect(
+            not close(step, 2 * level),
+            "The last doubling leaves φ as it was. The careful rule needs a lower value.",
+        )
+        expect(close(step, level), "The careful rule doubles exactly while φ falls.")
+    # With a large γ, φ still falls where the step 2 only just passes.
+    c = 2.0 ** rng.integers(0, 5)
+    step = array(answer(4 * c, c, 1.5 * c, 1.0), 2)[1]
+    expect(
+        close(step, 2), "The step 2 gains exactly γα², so it passes, and it is lower."
+    )
 
 
 @expansion.criterion(1, "moves exactly when the trial step passes")
@@ -66,6 +93,9 @@ def _(answer: Answer, rng: Rng) -> None:
             expect(steps == 0, "The trial step fails here, even if it lowers φ.")
         else:
             expect(close(steps, [a, a]), "The trial step passes, and its double fails.")
+    for a in 2.0 ** rng.integers(-3, 4, 3):
+        steps = array(answer(*exact_tie(rng, a), a), 2)
+        expect(close(steps, [a, a]), "The trial step gains exactly γa², so it passes.")
 
 
 witnesses = assignment.exercise("witnessed_bound", "What the witnesses prove")
@@ -109,52 +139,93 @@ def _(answer: Answer, rng: Rng) -> None:
 sweep = assignment.exercise("signed_sweep", "Repair a sweep")
 
 
-def step_passes(
-    f: problems.Problem, y: Vector, e: Vector, gamma: float, t: float
-) -> bool:
-    return f(y + t * e) <= f(y) - gamma * t * t
+Function = Callable[[Vector], float]
+
+#: What the steps t, 2t, 4t and 8t gain, and then their negatives, as shares of the demand.
+GAINS = [
+    ([1, 0, 0, 0], [0, 0, 0, 0]),  # a tie passes
+    ([0, 0, 0, 0], [1, 0, 0, 0]),
+    ([2, 1, 0, 0], [0, 0, 0, 0]),
+    ([2, 0, 0, 0], [4, 4, 0, 0]),  # both signs pass
+    ([2, 0.5, 2, 0], [0, 0, 0, 0]),  # a failure ends the doubling
+    ([0.5, 2, 0, 0], [0.5, 2, 0, 0]),
+    ([0.5, 0, 0, 0], [16, 2, 2, 0]),  # a higher point may still pass
+]
+
+
+def gain_over_demand(
+    f: Function, y: Vector, e: Vector, gamma: float, t: float
+) -> float:
+    return f(y) - gamma * t * t - f(y + t * e)
+
+
+def rugged(x: Vector, steps: Vector, gamma: float, gains: Matrix) -> Function:
+    """Return a sum of broken lines, one for each axis, with these gains at the trial points."""
+    knots = np.array([-8, -4, -2, -1, 0, 1, 2, 4, 8])
+    shares = np.array([[*back[::-1], 0, *ahead] for ahead, back in gains])
+    heights = -gamma * np.outer(steps, knots) ** 2 * shares
+    return lambda y: sum(
+        np.interp(k, knots, h) for k, h in zip((y - x) / steps, heights)
+    )
+
+
+def sweep_inputs(rng: Rng) -> Iterator[tuple[Function, Vector, Vector, float]]:
+    for n in (1, 2, 3, 4) * 6:
+        bowl = problems.quadratic(random_hessian(rng, n, 4))
+        x, gamma = rng.normal(size=n), rng.uniform(0.2, 1)
+        yield bowl.fun, x, rng.choice([-1, 1], n) * 2 ** rng.uniform(-5, 2, n), gamma
+    for sign in (1, -1):  # integers and powers of two keep the ties exact
+        n, gamma = len(GAINS), 2.0 ** rng.integers(-3, 2)
+        x = rng.integers(-5, 6, n).astype(float)
+        steps = sign * np.exp2(rng.integers(-2, 3, n))
+        yield rugged(x, steps, gamma, rng.permutation(np.array(GAINS))), x, steps, gamma
 
 
 def turns(
     answer: Answer, rng: Rng
-) -> Iterator[tuple[Callable[[float], bool], float, float, float]]:
-    """Yield for each axis a test of steps, the old step, the move and the new step."""
-    for n in (1, 2, 3, 4) * 6:
-        bowl = problems.quadratic(random_hessian(rng, n, 4))
-        x, gamma = rng.normal(size=n), rng.uniform(0.2, 1)
-        old = rng.choice([-1, 1], n) * 2 ** rng.uniform(-5, 2, n)
-        result = answer(bowl.fun, x, old, gamma)
-        y, new = array(result, (2, n), "The pair of the point and the steps")
-        for i, e in enumerate(np.eye(n)):
+) -> Iterator[tuple[Callable[[float], float], float, float, float]]:
+    """Yield for each axis the gain over the demand, the old step, the move and the new step."""
+    for f, x, old, gamma in sweep_inputs(rng):
+        result = answer(f, x, old, gamma)
+        y, new = array(result, (2, len(x)), "The pair of the point and the steps")
+        for i, e in enumerate(np.eye(len(x))):
             start = np.concatenate([y[:i], x[i:]])
-            yield (
-                partial(step_passes, bowl, start, e, gamma),
-                old[i],
-                y[i] - x[i],
-                new[i],
-            )
+            margin = partial(gain_over_demand, f, start, e, gamma)
+            yield margin, old[i], y[i] - x[i], new[i]
 
 
 @sweep.criterion(2, "moves exactly when a trial passes, and expands as far as it may")
 def _(answer: Answer, rng: Rng) -> None:
-    for passes, old, move, _ in turns(answer, rng):
+    for margin, old, move, _ in turns(answer, rng):
         shown = {"trial_step": old, "move": move}
+        untaken = margin(2 * move) if move else max(margin(old), margin(-old))
+        expect(untaken != 0, "A step that gains exactly γt² passes too.", **shown)
         if move == 0:
             expect(
-                not (passes(old) or passes(-old)),
+                untaken < 0,
                 "A trial passes on this axis, yet there is no move. Is the demand γt²?",
                 **shown,
             )
             continue
         expect(
-            passes(move),
+            margin(move) >= 0,
             "A move gains less than γt². Measure the gain from where this axis began.",
             **shown,
         )
-        doublings(abs(move), abs(old))
+        count = doublings(abs(move), abs(old))
         expect(
-            not passes(2 * move),
+            untaken < 0,
             "Twice this move passes too. Is the demand γt², from where this axis began?",
+            **shown,
+        )
+        expect(
+            move * old > 0 or margin(old) < 0,
+            "The trial step passes with its own sign, which must be tried first.",
+            **shown,
+        )
+        expect(
+            [margin(move / 2**k) >= 0 for k in range(count + 1)],
+            "A shorter step on the way to this move fails. Stop at the first failure.",
             **shown,
         )
 
@@ -182,13 +253,15 @@ def check_no_step(answer: Answer, gamma: float, delta: float) -> None:
     def phi(t: float) -> float:
         return -s * t + c * t * t / 2
 
-    expect(phi(1) <= -gamma, "The trial step 1 must pass.")
+    # A tie counts as the definitions say, whichever way it is rounded.
+    rounding = 1e-14 * s * delta
+    expect(phi(1) <= -gamma + rounding, "The trial step 1 must pass.")
     expect(
-        phi(delta) > -gamma * delta**2,
+        phi(delta) > -gamma * delta**2 + rounding,
         "The step δ passes too. Which steps pass, in terms of s, c and γ?",
     )
     expect(
-        phi(delta) < phi(1),
+        phi(delta) < phi(1) - rounding,
         "The step 1 meets both demands. Make the parabola -γα² cut φ while φ still falls.",
     )
 
@@ -201,8 +274,9 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @both.criterion(1, "leaves no such step for any γ and δ")
 def _(answer: Answer, rng: Rng) -> None:
-    for gamma in 10 ** rng.uniform(-4, 2, 20):
-        check_no_step(answer, gamma, 1 + 10 ** rng.uniform(-1, 1.5))
+    for excess in np.geomspace(0.1, 30, 10):
+        for gamma in 10 ** rng.uniform([-4, -3, 1], [-3, 1, 2]):
+            check_no_step(answer, gamma, 1 + excess * rng.uniform(1, 1.05))
 
 
 conjugate = assignment.exercise("next_conjugate", "Conjugate without a gradient")
@@ -252,7 +326,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @conjugate.criterion(2, "is conjugate to m directions, within 6m calls")
 def _(answer: Answer, rng: Rng) -> None:
-    for n, m in ((3, 2), (6, 3), (12, 5)):
+    for n, m in ((3, 2), (6, 3), (12, 5), (4, 1)):
         calls = conjugate_calls(answer, rng, n, m)
         expect(
             calls <= 6 * m,

@@ -22,6 +22,11 @@ def signed(kappa, u, v):
     return (kappa - 1) * u * v / (u**2 + kappa * v**2)
 
 
+@answers.wrong("first_residual", "another residual")
+def never_above_one(kappa, u, v):
+    return min(1, by_pythagoras(kappa, u, v))
+
+
 @answers.right("chain_product")
 def link_by_link(x, p):
     product = norm(x) ** 2 * p + 2 * x * np.dot(x, p)
@@ -83,6 +88,20 @@ def as_printed(S, Y, v):
     return v
 
 
+@answers.wrong("direct_product", "two names for one array")
+def accumulates_in_its_argument(S, Y, v):
+    terms = []
+
+    def times(z):
+        for s, y, b in terms:
+            z += y @ z / (s @ y) * y - b @ z / (s @ b) * b
+        return z
+
+    for s, y in zip(S, Y):
+        terms.append((s, y, times(s.copy())))
+    return times(v)
+
+
 def with_residual_along(u, Q, x, eta):
     return np.linalg.solve(Q, eta * norm(Q @ x) * u / norm(u) - Q @ x)
 
@@ -132,6 +151,56 @@ def may_return_zero(g, product, scale, eta):
     return scaled_cg(g, product, scale, eta, 0 * g)
 
 
+@answers.right("preconditioned_direction")
+def following_negative_curvature(g, product, scale, eta):
+    d, r, p = 0 * g, -g, -g / scale
+    while norm(r) > eta * norm(g):
+        q = product(p)
+        if abs(p @ q) <= 1e-10 * (p @ p):
+            return d if d.any() else -g
+        a = r @ p / abs(p @ q)
+        d, r = d + a * p, r - a * q
+        if p @ q < 0:
+            break
+        p = r / scale - (r / scale) @ q / (p @ q) * p
+    return d
+
+
+def flawed_cg(
+    g, product, scale, goal, weights=1, conjugate=True, bad=lambda c, d: c <= 0
+):
+    d, r, p = 0 * g, g, -g / scale
+    while norm(weights * r) > goal:
+        q = product(p)
+        if bad(p @ q, d):
+            return p
+        a = -(r @ p) / (p @ q)
+        d, r = d + a * p, r + a * q
+        p = conjugate * (r / scale) @ q / (p @ q) * p - r / scale
+    return d
+
+
+@answers.wrong("preconditioned_direction", "keep the directions conjugate")
+def preconditioned_gradient(g, product, scale, eta):
+    return flawed_cg(g, product, scale, eta * norm(g), conjugate=False)
+
+
+@answers.wrong("preconditioned_direction", "relative to ‖g‖")
+def absolute_test(g, product, scale, eta):
+    return flawed_cg(g, product, scale, eta)
+
+
+@answers.wrong("preconditioned_direction", "both norms are Euclidean")
+def tests_the_scaled_residual(g, product, scale, eta):
+    weights = scale**-0.5
+    return flawed_cg(g, product, scale, eta * norm(weights * g), weights)
+
+
+@answers.wrong("preconditioned_direction", "exactly zero")
+def divides_by_zero_curvature(g, product, scale, eta):
+    return flawed_cg(g, product, scale, eta * norm(g), bad=lambda c, d: c < 0)
+
+
 def limited_bfgs(fun, solve, x, memory, tolerance=1e-5):
     def times(pairs, q):
         if not pairs:
@@ -163,6 +232,11 @@ def with_five_pairs(fun, solve, x0):
 @answers.wrong("relax_string", "It takes both")
 def without_the_preconditioner(fun, solve, x0):
     return limited_bfgs(fun, lambda v: v, x0, 5)
+
+
+@answers.wrong("relax_string", "relative to its norm at x0")
+def absolute_goal(fun, solve, x0):
+    return limited_bfgs(fun, solve, x0, 5, tolerance=1e-5 / norm(fun(x0)[1]))
 
 
 @answers.wrong("relax_string", "not fallen far enough")

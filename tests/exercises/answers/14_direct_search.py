@@ -48,6 +48,12 @@ def the_first_axis_to_fail(g, Q):
     return np.min(2 * np.abs(g) / np.diag(Q))
 
 
+@answers.wrong("failing_step", "One good axis is enough")
+def the_steepest_axis(g, Q):
+    i = np.argmax(np.abs(g))
+    return 2 * abs(g[i]) / Q[i, i]
+
+
 @answers.right("blind_spot")
 def among_all_bisectors(D):
     U = D / np.linalg.norm(D, axis=1, keepdims=True)
@@ -105,6 +111,33 @@ def borrowed(f, x, alpha):
     yield from compass_search(f, x, alpha)
 
 
+def rolling(f, x, alpha, D, better=np.less):
+    while True:
+        found = better([f(y) for y in x + alpha * D], f(x))
+        if found.any():
+            k = found.argmax()
+            x = x + alpha * D[k]
+            D[: k + 1] = np.roll(D[: k + 1], 1, axis=0)
+        else:
+            alpha /= 2
+        yield Step(x)
+
+
+@answers.right("compass_with_memory")
+def polls_completely_and_takes_the_first(f, x, alpha):
+    return rolling(f, x, alpha, maximal_basis(len(x)))
+
+
+@answers.wrong("compass_with_memory", "A tie is no success")
+def moves_on_a_tie(f, x, alpha):
+    return rolling(f, x, alpha, maximal_basis(len(x)), np.less_equal)
+
+
+@answers.wrong("compass_with_memory", "Start in the order")
+def negative_directions_first(f, x, alpha):
+    return rolling(f, x, alpha, -maximal_basis(len(x)))
+
+
 def leaping(f, x, alpha, reach=2, against_x=False, impatient=False):
     while True:
         steps = alpha * maximal_basis(len(x))
@@ -138,6 +171,17 @@ def shrinks_after_a_leap(f, x, alpha):
     return leaping(f, x, alpha, impatient=True)
 
 
+@answers.wrong("single_leap", "exactly as high as y")
+def prefers_the_leap(f, x, alpha):
+    while True:
+        steps = alpha * maximal_basis(len(x))
+        if f(y := sweep(f, x, steps)) < f(x):
+            x = min(sweep(f, 2 * y - x, steps), y, key=f)
+        else:
+            alpha /= 2
+        yield Step(x, alpha=alpha)
+
+
 @answers.right("crease_for")
 def a_narrow_cone(D):
     v = np.sqrt(np.arange(len(D[0])) + np.pi)
@@ -155,6 +199,23 @@ def along_the_diagonal(D):
 def a_hidden_hole(D):
     y = np.sqrt(np.arange(len(D[0])) + np.pi)
     return (lambda x: min(x @ x, 100 * np.linalg.norm(x - y) - 1)), y
+
+
+def walled(D, steepness):
+    y = np.sqrt(np.arange(len(D[0])) + np.pi)
+    y /= y[0]
+    factor = steepness(D[:, 0], np.abs(D - np.outer(D[:, 0], y)).sum(axis=1))
+    return (lambda x: factor * np.abs(x - x[0] * y).sum() - x[0]), y
+
+
+@answers.right("crease_for")
+def with_flat_walls(D):
+    return walled(D, lambda along, across: 1 + np.max(np.abs(along) / across))
+
+
+@answers.wrong("crease_for", "not convex")
+def walls_that_may_slope_down(D):
+    return walled(D, lambda along, across: 1e-3 + np.max(along / across))
 
 
 def fitted(x, alpha, points, values, count=24, cross_terms=True):

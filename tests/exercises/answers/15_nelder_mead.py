@@ -91,6 +91,11 @@ def shrinks_to_the_origin(f, X):
     return rigid(f, X, anchored=False)
 
 
+@answers.wrong("rigid_move", "exactly as high as its vertex")
+def mirrors_on_a_tie(f, X):
+    return rigid(lambda y: f(y) + 1e-9 * any((y == x).all() for x in X), X)
+
+
 def alarms(simplices, values, gamma, level):
     sizes = np.linalg.norm(simplices - simplices[:, :1], axis=2).max(axis=1)
     slopes = np.linalg.norm(list(map(by_regression, simplices, values)), axis=1)
@@ -110,6 +115,18 @@ def counts_from_one(simplices, values, gamma):
 @answers.wrong("stagnation_alarms", "Use the mean")
 def watches_the_best(simplices, values, gamma):
     return alarms(simplices, values, gamma, values[:, 0])
+
+
+@answers.wrong("stagnation_alarms", "The mean rises")
+def takes_a_rise_for_a_fall(simplices, values, gamma):
+    changes = np.abs(np.diff(values.mean(axis=1), prepend=0))
+    return alarms(simplices, values, gamma, -np.cumsum(changes))
+
+
+@answers.wrong("stagnation_alarms", "the inequality is strict")
+def sounds_on_a_tie(simplices, values, gamma):
+    ties = np.flatnonzero(np.diff(values.mean(axis=1)) == 0)
+    return np.union1d(all_at_once(simplices, values, gamma), ties)
 
 
 @answers.right("trap_for")

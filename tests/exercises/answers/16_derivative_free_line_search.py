@@ -31,6 +31,18 @@ def any_decrease(s, c, gamma, a):
     return by_loops(s, c, 0, a)
 
 
+@answers.wrong("expanded_steps", "doubled step gains exactly")
+@answers.wrong("expanded_steps", "trial step gains exactly")
+@answers.wrong("expanded_steps", "step 2 gains exactly")
+def a_tie_fails(s, c, gamma, a):
+    return by_loops(s, c, gamma * (1 + 1e-12), a)
+
+
+@answers.wrong("expanded_steps", "needs a lower value")
+def doubles_on_the_level(s, c, gamma, a):
+    return by_loops(s * (1 + 1e-12), c, gamma, a)
+
+
 @answers.right("witnessed_bound")
 def axis_by_axis(plus, minus, gamma, L):
     return (
@@ -82,9 +94,35 @@ def halves_the_move(f, x, steps, gamma):
     return sweep(f, x, steps, gamma, shrink=0)
 
 
+@answers.wrong("signed_sweep", "gains exactly γt²")
+def strict_demand(f, x, steps, gamma):
+    return sweep(f, x, steps, gamma * (1 + 1e-9))
+
+
+@answers.wrong("signed_sweep", "must be tried first")
+def forward_first(f, x, steps, gamma):
+    y, new = sweep(f, x.copy(), np.abs(steps), gamma)
+    return y, np.where(y == x, steps / 2, new)
+
+
+@answers.wrong("signed_sweep", "Stop at the first failure")
+def longest_step_that_passes(f, x, steps, gamma):
+    for i, e in enumerate(np.eye(len(x))):
+        trials = np.outer([1, -1], steps[i] * 2.0 ** np.arange(12)[::-1]).ravel()
+        move = next((t for t in trials if f(x + t * e) <= f(x) - gamma * t * t), 0)
+        x[i] += move
+        steps[i] = move or steps[i] / 2
+    return x, steps
+
+
 @answers.right("no_perfect_step")
 def nearly_a_line(gamma, delta):
     return delta**0.5 * gamma, 1e-6 * gamma
+
+
+@answers.right("no_perfect_step")
+def the_trial_step_only_just_passes(gamma, delta):
+    return gamma + gamma / delta / 2, gamma / delta
 
 
 @answers.wrong("no_perfect_step", "passes too")
