@@ -79,9 +79,11 @@ def _(answer: Answer, rng: Rng) -> None:
 hard = assignment.exercise("hard_case_decrease", "The hard case")
 
 
-def check_hard_case(answer: Answer, rng: Rng, low: float, high: float) -> None:
-    for a, b, c in rng.uniform(0.5, 3, (6, 3)):
-        radius = rng.uniform(low, high) * c / (a + b)
+def check_hard_case(answer: Answer, rng: Rng, far: float, near: float) -> None:
+    """Try radii between two multiples of the one at which the formula changes."""
+    for multiple in (far, *rng.uniform(min(far, near), max(far, near), 4), near, near):
+        a, b, c = rng.uniform(0.5, 3, 3)
+        radius = multiple * c / (a + b)
         g, B = np.array([0, c]), np.diag([-a, b])
         P, best = number(answer(a, b, c, radius)), best_decrease(g, B, radius)
         if close(P, best):
@@ -101,12 +103,12 @@ def check_hard_case(answer: Answer, rng: Rng, low: float, high: float) -> None:
 
 @hard.criterion(1, "is right for a small radius")
 def _(answer: Answer, rng: Rng) -> None:
-    check_hard_case(answer, rng, 0.1, 0.95)
+    check_hard_case(answer, rng, 0.1, 0.99)
 
 
 @hard.criterion(2, "is right for a large radius")
 def _(answer: Answer, rng: Rng) -> None:
-    check_hard_case(answer, rng, 1.05, 5)
+    check_hard_case(answer, rng, 5, 1.01)
 
 
 judge = assignment.exercise("judge_step", "Repair a rule for the radius")
@@ -116,10 +118,21 @@ def check_verdict(
     answer: Answer, rng: Rng, rho: float, share: float, factor: float, hint: str
 ) -> None:
     """Try a step whose length is a share of the radius, and expect this factor."""
-    old, predicted, radius = rng.normal(), *rng.uniform(0.1, 3, 2)
-    new = float(old - rho * predicted)
+    # With these values, a ratio of 0, 1/4 or 3/4 is exact however it is computed.
+    old, predicted = int(rng.integers(-40, 41)) / 8, 2.0 ** int(rng.integers(-3, 4))
+    new, radius = float(old - rho * predicted), rng.uniform(0.1, 3)
+    # 99% is no binary fraction. Where the product is rounded up, every way of writing
+    # "at least 99%" agrees that it is.
+    while share == 0.99 and share * radius / radius <= share:
+        radius = rng.uniform(0.1, 3)
     result = answer(old, new, predicted, share * radius, radius)
     accepted, new_radius = array(result, 2, "The pair (accepted, radius)")
+    if not np.isfinite(new):
+        expect(not accepted, "A point outside the domain of f must be rejected.")
+    elif new == old:
+        expect(not accepted, "This step leaves f as it was, so it does not lower f.")
+    elif 0 < rho < 1e-3:
+        expect(accepted, "This step lowers f, and however little, that is enough.")
     expect(
         accepted == (rho > 0),
         "A step is accepted exactly when it lowers f. Which sign has ρ then?",
@@ -130,27 +143,45 @@ def check_verdict(
 @judge.criterion(1, "follows the rule for steps to the boundary")
 def _(answer: Answer, rng: Rng) -> None:
     cases = ((-5, -0.1, 0.5), (0.01, 0.24, 0.5), (0.26, 0.74, 1), (0.76, 3, 2))
-    for low, high, factor in 3 * cases:
+    drawn = [(rng.uniform(low, high), factor) for low, high, factor in 3 * cases]
+    tiny = 2.0**-24
+    around_zero = [(-tiny, 0.5), (0, 0.5), (tiny, 0.5)]
+    beside = [(0.25 - tiny, 0.5), (0.25 + tiny, 1), (0.75 - tiny, 1), (0.75 + tiny, 2)]
+    for rho, factor in (*drawn, *around_zero, *beside):
         hint = f"For this ρ the radius should be multiplied by {factor:g}."
-        check_verdict(answer, rng, rng.uniform(low, high), 1, factor, hint)
+        check_verdict(answer, rng, rho, 1, factor, hint)
+    for rho in (0.25, 0.75):
+        hint = f"Both inequalities for ρ are strict, so ρ = {rho} keeps the radius."
+        check_verdict(answer, rng, rho, 1, 1, hint)
 
 
 @judge.criterion(1, "tells the boundary from the interior")
 def _(answer: Answer, rng: Rng) -> None:
-    for rho in rng.uniform(0.8, 1.5, 4):
+    for share in (*rng.uniform(0.1, 0.98, 3), 0.98999):
         hint = (
             "The region did not hinder this step, so there is no reason to enlarge it."
         )
-        check_verdict(answer, rng, rho, rng.uniform(0.1, 0.98), 1, hint)
+        check_verdict(answer, rng, rng.uniform(0.8, 1.5), share, 1, hint)
+    for share in (*rng.uniform(0.991, 0.9999, 3), 0.99001):
         hint = "Rounding leaves a boundary step a little short. Allow the stated 1%."
-        check_verdict(answer, rng, rho, rng.uniform(0.991, 0.9999), 2, hint)
+        check_verdict(answer, rng, rng.uniform(0.8, 1.5), share, 2, hint)
+    hint = "The length is 99% of the radius, and the rule asks for at least that."
+    check_verdict(answer, rng, rng.uniform(0.8, 1.5), 0.99, 2, hint)
+    for low, high, factor in ((-5, -0.1, 0.5), (0.01, 0.24, 0.5), (0.26, 0.74, 1)):
+        hint = "The length of the step matters only when ρ > 3/4."
+        rho, share = rng.uniform([low, 0.1], [high, 0.9])
+        check_verdict(answer, rng, rho, share, factor, hint)
 
 
 @judge.criterion(1, "retreats from a point where f is undefined")
 def _(answer: Answer, rng: Rng) -> None:
-    hint = "The same step would be tried for ever. Every < or > with NaN is false."
-    for rho in (np.nan, -np.inf):
-        check_verdict(answer, rng, rho, 1, 0.5, hint)
+    hints = {
+        np.nan: "The radius should be halved. Every < or > with NaN is false.",
+        -np.inf: "The radius should be halved when the new value is inf.",
+    }
+    for rho, hint in hints.items():
+        for share in (1, rng.uniform(0.1, 0.9)):
+            check_verdict(answer, rng, rho, share, 0.5, hint)
 
 
 ellipse = assignment.exercise("ellipsoid_step", "A region that is not round")
@@ -195,6 +226,13 @@ def _(answer: Answer, rng: Rng) -> None:
             and np.linalg.eigvalsh(B + lam * np.diag(w**2))[0] > -1e-6,
             "A better step exists. Substitute for s in both terms of the model.",
         )
+    (g, B), w = convex_model(rng, 3), rng.uniform(0.3, 8, 3)
+    newton = np.linalg.solve(B, -g)
+    radius = rng.uniform(1.1, 2) * norm(w * newton)
+    expect(
+        close(array(answer(g, B, w, radius, solver(3)), 3), newton, rtol=1e-6),
+        "This model is convex, and its minimizer lies inside the ellipsoid.",
+    )
 
 
 plane = assignment.exercise("plane_step", "The whole plane of the dogleg")
@@ -225,7 +263,7 @@ def check_plane(answer: Answer, rng: Rng, g: Vector, B: Matrix) -> None:
 
 @plane.criterion(3, "is the best step in the plane")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (3, 5, 12):
+    for n in (3, 5, 12, 2):
         check_plane(answer, rng, *convex_model(rng, n))
 
 
@@ -234,6 +272,12 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in (3, 5):
         g = rng.uniform(1, 3) * np.eye(n)[rng.integers(n)]
         check_plane(answer, rng, g, np.diag(rng.uniform(1, 5, n)))
+    # Off the axes, rounding keeps the computed B⁻¹g from being exactly parallel to g.
+    for n in (3, 4, 5, 6):
+        g = rng.integers(1, 8, n) * rng.choice([-1, 1], n) / 8
+        across = np.append([g[1], -g[0]], np.zeros(n - 2))
+        B = rng.choice([3, 5, 7]) * np.eye(n) + np.outer(across, across)
+        check_plane(answer, rng, g, B)
 
 
 trap = assignment.exercise("dogleg_trap", "Defeat the dogleg")
@@ -273,13 +317,13 @@ def check_trap(answer: Answer, share: float) -> None:
 
 @trap.criterion(2, "holds the dogleg to a share between 0.1 and 0.5")
 def _(answer: Answer, rng: Rng) -> None:
-    for share in 0.5 / 5 ** rng.random(20):
+    for share in (*0.5 / 5 ** rng.random(20), 0.1, 0.49999):
         check_trap(answer, share)
 
 
 @trap.criterion(2, "holds it to any share")
 def _(answer: Answer, rng: Rng) -> None:
-    for share in 0.5 / 25 ** rng.random(20):
+    for share in (*0.5 / 25 ** rng.random(20), 0.020001, 0.49999):
         check_trap(answer, share)
 
 
@@ -301,8 +345,14 @@ def factorizations(answer: Answer, rng: Rng, share: float) -> int:
     s, best = array(answer(g, factor, radius), 30), exact_step(g, B, radius)
     expect(s @ g < 0, "The step goes uphill. It solves (B + λI)s = -g.")
     expect(
+        norm(s) <= (1 + 1e-5) * radius,
+        "The step leaves the region by more than the error allowed. Do you stop too soon?",
+        length_over_radius=norm(s) / radius,
+    )
+    expect(
         norm(s - best) <= 1e-5 * norm(best),
-        "This is not the exact step. Shortening the Newton step is not enough: find λ."
+        "This is not the exact step. Shortening the Newton step is not enough: find λ, "
+        "and find it accurately."
         if share < 1
         else "The Newton step fits, so it is the answer.",
         relative_error=norm(s - best) / norm(best),
@@ -312,12 +362,14 @@ def factorizations(answer: Answer, rng: Rng, share: float) -> int:
 
 @budget.criterion(1, "returns the Newton step when it fits")
 def _(answer: Answer, rng: Rng) -> None:
-    factorizations(answer, rng, rng.uniform(1.1, 3))
+    for share in (rng.uniform(1.1, 3), 1.001):
+        factorizations(answer, rng, share)
 
 
 @budget.criterion(2, "finds the step on the boundary")
 def _(answer: Answer, rng: Rng) -> None:
-    for share in (0.5, 0.05, 1e-3):
+    # At the last radius, the Newton step is too long by only three times the tolerance.
+    for share in (0.5, 0.05, 1e-3, 1 - 3e-5):
         factorizations(answer, rng, share)
 
 
@@ -331,3 +383,5 @@ def _(answer: Answer, rng: Rng) -> None:
             "Its derivative needs no new factorization.",
             used=used,
         )
+    used = factorizations(answer, rng, rng.uniform(1.1, 3))
+    expect(used <= 10, "Too many factorizations. Try the Newton step first.", used=used)

@@ -1,9 +1,11 @@
 """Checks for the exercises on the Barzilai-Borwein method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 
 from optlib import Objective, problems
 from optlib.core import Matrix, Vector
@@ -66,8 +68,8 @@ ratio = assignment.exercise("short_step_ratio", "The short step in the plane")
 
 @ratio.criterion(3, "predicts the next ratio of a run")
 def _(answer: Answer, rng: Rng) -> None:
-    for kappa in rng.uniform(2, 20, 6):
-        spectrum, g_old = np.array([1, kappa]), rng.uniform(0.5, 2, 2)
+    for kappa, sign in zip(rng.uniform(2, 20, 6), 3 * (1, -1)):
+        spectrum, g_old = np.array([1, kappa]), rng.uniform(0.5, 2, 2) * [sign, 1]
         g = g_old * (1 - rng.uniform(0.6, 0.9) * spectrum)
         g_new = g * (1 - short_step(g_old, spectrum * g_old, 0) * spectrum)
         r_old, r, r_new = (v[0] / v[1] for v in (g_old, g, g_new))
@@ -117,12 +119,22 @@ def _(answer: Answer, rng: Rng) -> None:
 cyclic = assignment.exercise("cyclic_bb", "Repair the cyclic method")
 
 
+def convex_bowl(rng: Rng) -> problems.Problem:
+    """Return no quadratic, as on one all moves along a line give the same long step."""
+    bowl = problems.quadratic_with_spectrum(np.linspace(1, 12, 8), rng)
+    return replace(
+        bowl,
+        fun=lambda x: bowl(x) + np.hypot(1, x).sum(),
+        jac=lambda x: bowl.jac(x) + x / np.hypot(1, x),
+    )
+
+
 def cyclic_runs(
     answer: Answer, rng: Rng
 ) -> Iterator[tuple[int, float, Matrix, Matrix, Vector]]:
     """Yield m and the first step, with the points, gradients and steps of a run."""
-    for m in (3, 2, 1):
-        bowl = problems.quadratic_with_spectrum(np.linspace(1, 12, 8), rng)
+    for m in (3, 2, 1, 4):
+        bowl = convex_bowl(rng)
         f, alpha = Objective(bowl.fun, bowl.x0, jac=bowl.jac), rng.uniform(0.03, 0.07)
         taken = first_steps(answer(f, bowl.x0, alpha, m), 3 * m, 8)
         x = np.array([bowl.x0, *(step.x for step in taken)])
@@ -176,7 +188,7 @@ def rise(answer: Answer, kappa: float) -> float:
 
 
 def check_spike(answer: Answer, rng: Rng, least: float) -> None:
-    for kappa in np.exp(rng.uniform(np.log(3), np.log(1e5), 15)):
+    for kappa in (*np.exp(rng.uniform(np.log(3), np.log(1e5), 15)), 3.0, 1e5):
         factor, bound = rise(answer, kappa), (kappa - 1) ** 2
         shown = {"factor": factor, "bound": bound}
         if factor < least * bound:
@@ -205,6 +217,9 @@ def _(answer: Answer, rng: Rng) -> None:
 averaged = assignment.exercise("averaged_bb", "An average for a reference")
 
 
+GAMMA = 1e-4
+
+
 class Move(NamedTuple):
     """One iteration of an answer, with what the statement prescribes for it."""
 
@@ -220,15 +235,19 @@ class Move(NamedTuple):
         return (
             self.valley(self.x - alpha * g)
             - self.reference
-            + 1e-4 * alpha * float(g @ g)
+            + GAMMA * alpha * float(g @ g)
         )
 
 
 def averaged_moves(answer: Answer, rng: Rng) -> Iterator[Move]:
-    runs = [(problems.rosenbrock(c), (-1.2, 1.0), 20) for c in rng.uniform(50, 100, 3)]
+    runs = [
+        (problems.rosenbrock(rng.uniform(50, 100)), (-1.2, 1.0), eta, 20)
+        for eta in (*rng.uniform(0.5, 0.9, 3), 0.0)
+    ]
     # Himmelblau's function is concave near the origin, so that sᵀy < 0 there.
-    for valley, start, count in [*runs, (problems.himmelblau(), (0.0, 0.0), 4)]:
-        x, eta = np.array(start) + rng.uniform(-0.05, 0.05, 2), rng.uniform(0.5, 0.9)
+    runs.append((problems.himmelblau(), (0.0, 0.0), rng.uniform(0.5, 0.9), 4))
+    for valley, start, eta, count in runs:
+        x = np.array(start) + rng.uniform(-0.05, 0.05, 2)
         proposed, reference = rng.uniform(0.005, 0.01), valley(x)
         f = Objective(valley.fun, x, jac=valley.jac)
         for step in first_steps(answer(f, x, proposed, eta), count, 2):
@@ -245,6 +264,69 @@ def averaged_moves(answer: Answer, rng: Rng) -> Iterator[Move]:
             x, reference = step.x, eta * reference + (1 - eta) * valley(step.x)
 
 
+def step_lengths(steps: object, count: int) -> list[float]:
+    """Return the first α's of a run in one variable."""
+    return [
+        number(getattr(step, "alpha", None), "The alpha of the step")
+        for step in first_steps(steps, count, 1)
+    ]
+
+
+def check_fallback(answer: Answer, rng: Rng, curvature: float) -> None:
+    """Run on a parabola without a minimizer, on which every step passes the test."""
+    x0, slope = rng.uniform(0, 1, 1), rng.uniform(1, 2)
+    f = Objective(
+        lambda x: curvature * x[0] ** 2 / 2 - slope * x[0],
+        x0,
+        jac=lambda x: curvature * x - slope,
+    )
+    alpha = step_lengths(answer(f, x0, rng.uniform(0.1, 0.4), 0.85), 2)[1]
+    expect(
+        close(alpha, 1),
+        f"Here sᵀy {'<' if curvature else '='} 0, and the search should start from 1 if sᵀy ≤ 0.",
+        second_alpha=alpha,
+    )
+
+
+def check_gain(alpha: float, trial: float, share: float) -> None:
+    """Judge the α taken, where a trial step ends share · α‖g‖² below the reference."""
+    shown = {"alpha": alpha, "trial": trial}
+    if share < GAMMA:
+        hint = "The trial step ends below C, but by less than 1e-4 α‖g‖², so it fails."
+        expect(alpha < 0.75 * trial, hint, **shown)
+    else:
+        hint = "The trial step just passes the test against C, which allows equality."
+        expect(alpha > 0.75 * trial, hint, **shown)
+        expect(alpha < 1.5 * trial, "This step fails the test.", **shown)
+
+
+def check_first_test(
+    answer: Answer, rng: Rng, share: float, halvings: int, slope: float
+) -> None:
+    """Run on a parabola. With powers of two throughout, the share γ is an exact tie."""
+    x0, trial = rng.integers(-9, 10, 1).astype(float), 2.0 ** int(rng.integers(-5, -1))
+
+    def fun(x: Vector) -> float:
+        u = (x0[0] - x[0]) / (trial * slope)
+        return float(-trial * slope**2 * u * (share + (1 - share) * (1 - u)))
+
+    f = Objective(fun, x0, jac=lambda x: slope - 2 * (1 - share) * (x0 - x) / trial)
+    (alpha,) = step_lengths(answer(f, x0, trial * 2**halvings, 0.85), 1)
+    check_gain(alpha, trial, share)
+
+
+def check_later_test(answer: Answer, rng: Rng, share: float) -> None:
+    """Run down a staircase with the slope -1 at each integer, so that every trial is 1."""
+    values, eta = (
+        rng.normal() - np.cumsum(rng.uniform(0.5, 1, 4)),
+        rng.uniform(0.6, 0.9),
+    )
+    weights = eta ** np.arange(3, -1, -1) * [1, 1 - eta, 1 - eta, 1 - eta]
+    stairs = CubicHermiteSpline(range(5), [*values, weights @ values - share], 5 * [-1])
+    f = Objective(lambda x: float(stairs(x[0])), np.zeros(1), jac=stairs.derivative())
+    check_gain(step_lengths(answer(f, np.zeros(1), 1.0, eta), 4)[3], 1, share)
+
+
 @averaged.criterion(2, "takes the proposed step, halved some number of times")
 def _(answer: Answer, rng: Rng) -> None:
     for move in averaged_moves(answer, rng):
@@ -256,6 +338,8 @@ def _(answer: Answer, rng: Rng) -> None:
             alpha=move.alpha,
             proposed=move.proposed,
         )
+    for curvature in (-rng.uniform(0.2, 0.8), 0):
+        check_fallback(answer, rng, curvature)
 
 
 @averaged.criterion(2, "takes the first that passes the test against the average")
@@ -273,13 +357,18 @@ def _(answer: Answer, rng: Rng) -> None:
                 "A longer step passes too. Do you compare with C, and not with f(x)?",
                 **shown,
             )
+    for halvings, slope in ((0, 8), (1, -1 / 8), (12, 8)):
+        for share in (0.9 * GAMMA, GAMMA, 1.1 * GAMMA):
+            check_first_test(answer, rng, share, halvings, slope)
+    for share in (0.9 * GAMMA, 1.1 * GAMMA):
+        check_later_test(answer, rng, share)
 
 
 better = assignment.exercise("choose_bb_step", "Beat both steps")
 
 
-def iterations(answer: Answer, rng: Rng, budget: int) -> float:
-    spectrum = 10 ** rng.uniform(-4, 1) * np.linspace(1, 1e4, 100)
+def iterations(answer: Answer, rng: Rng, budget: int, multiple: float) -> float:
+    spectrum = multiple * np.linspace(1, 1e4, 100)
     g = rng.normal(size=100)
     alpha, target = exact(spectrum, g), 1e-12 * (g @ g)
     longs: list[float] = []
@@ -298,7 +387,9 @@ def iterations(answer: Answer, rng: Rng, budget: int) -> float:
 
 
 def check_budget(answer: Answer, rng: Rng, budget: int, hint: str) -> None:
-    counts = np.array([iterations(answer, rng, budget) for _ in range(15)])
+    # Spread evenly, so that a rule that depends on the scale meets all scales on any seed.
+    multiples = 10 ** (-8 + 0.6 * (np.arange(15) + rng.random(15)))
+    counts = np.array([iterations(answer, rng, budget, c) for c in multiples])
     expect(np.median(counts) <= budget, hint, iterations=counts)
 
 

@@ -34,8 +34,8 @@ circle = assignment.exercise("circle_factor", "The nearest point of a circle")
 
 
 def check_circle(answer: Answer, rng: Rng, low: float, high: float) -> None:
-    for _ in range(6):
-        R, angle, error = rng.uniform(1.5, 4), rng.uniform(-3, 3), 1e-5
+    for sector in range(6):
+        R, angle, error = rng.uniform(1.5, 4), (sector + rng.random()) * np.pi / 3, 1e-5
         target = R * rng.uniform(low, high) * np.array([np.cos(angle), np.sin(angle)])
         u = np.array([np.cos(angle + error), np.sin(angle + error)])
         J = R * np.array([-u[1], u[0]])
@@ -106,6 +106,9 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in (4, 6, 9):
         w = rng.uniform(2, 5, n) * (np.arange(n) != 2)
         check_smoothing(answer, rng, w, rng.uniform(2, 9))
+    for n in (3, 7):  # small weights, and both ends missing
+        w = np.pad(rng.uniform(0.1, 0.8, n - 2), 1)
+        check_smoothing(answer, rng, w, rng.uniform(0.1, 0.8))
 
 
 removal = assignment.exercise(
@@ -188,6 +191,22 @@ def marquardt_steps(
             x, first = step.x, mu / 10
 
 
+def mu_on_plateau(answer: Answer, rng: Rng, height: float) -> tuple[float, float]:
+    """Return the first μ to try and the μ reported, where the first trials overshoot.
+
+    They land where the residuals are flat, at ``height`` times their size at the start.
+    """
+    x, first = rng.uniform(3, 4, 2), rng.uniform(0.01, 0.05)
+    floor = -height * np.arctan(x)
+    f = Residuals(
+        lambda x: np.maximum(np.arctan(x), floor),
+        x,
+        jac=lambda x: np.diag((np.arctan(x) > floor) / (1 + x**2)),
+    )
+    (step,) = first_steps(answer(f, x, first), 1, 2)
+    return first, number(getattr(step, "mu", None), "The mu of `Step(x, mu=mu)`")
+
+
 @repair.criterion(1, "solves the damped equations")
 def _(answer: Answer, rng: Rng) -> None:
     for system, x, _, new_x, mu in marquardt_steps(answer, rng):
@@ -209,6 +228,12 @@ def _(answer: Answer, rng: Rng) -> None:
             before=before,
             after=after,
         )
+    first, mu = mu_on_plateau(answer, rng, 1)
+    expect(
+        not close(mu, first),
+        "The first trial leaves f exactly as it was. The test is f(x + d) < f(x).",
+        mu=mu,
+    )
 
 
 @repair.criterion(1, "tries a tenth of the last μ first, and raises it only as needed")
@@ -234,6 +259,12 @@ def _(answer: Answer, rng: Rng) -> None:
                 x=x,
                 mu=mu,
             )
+    first, mu = mu_on_plateau(answer, rng, 1 - 1e-7)
+    expect(
+        close(mu, first),
+        "The first trial lowers f, and however little, that is enough.",
+        mu=mu,
+    )
 
 
 huber = assignment.exercise("huber_residuals", "Tame the outliers")
@@ -242,17 +273,19 @@ huber = assignment.exercise("huber_residuals", "Tame the outliers")
 def huber_cases(
     answer: Answer, rng: Rng
 ) -> Iterator[tuple[Vector, Matrix, float, Vector, Matrix]]:
-    for n in (2, 7):
-        c, J = rng.uniform(1.5, 3), rng.normal(size=(7, n))
-        r = c * np.array([0, 0.4, -0.7, 1.5, -2, 9, -30]) * rng.uniform(0.9, 1.1, 7)
+    # With a square J, scaling its columns for its rows raises no error.
+    for n, c in zip((2, 13), rng.uniform([1.5, 0.3], [3, 0.7])):
+        J = rng.normal(size=(13, n))
+        drawn = np.array([0, 0.4, -0.7, 1.5, -2, 9, -30]) * rng.uniform(0.9, 1.1, 7)
+        r = c * rng.permutation([*drawn, 0.99, 1, 1.01, -0.99, -1, -1.01])
         with np.errstate(all="ignore"):
             new_r, new_J = pair(answer(r, J, c), "residuals, Jacobian")
         yield (
             r,
             J,
             c,
-            array(new_r, 7, "The residuals"),
-            array(new_J, (7, n), "The Jacobian"),
+            array(new_r, 13, "The residuals"),
+            array(new_J, (13, n), "The Jacobian"),
         )
 
 
@@ -372,8 +405,8 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @projection.criterion(1, "does so when two rates are equal or nearly equal")
 def _(answer: Answer, rng: Rng) -> None:
-    for gap in (0, 1e-7, 3e-8):
-        rates = rng.uniform(0.3, 0.6) + np.array([0, gap, 2])
+    for offsets in ([0, 0, 2], [0, 1e-7, 2], [0, 2, 0], [2, 3e-8, 0], [0, 1e-8, 2]):
+        rates = rng.uniform(0.3, 0.6) + np.array(offsets)
         t, y, r, _ = decay_fit(answer, rng, rates)
         expect(
             close(r, best_misfit(rates, t, y), 1e-5),
@@ -384,7 +417,7 @@ def _(answer: Answer, rng: Rng) -> None:
 @projection.criterion(2, "returns the gradient with respect to the rates")
 def _(answer: Answer, rng: Rng) -> None:
     for n in (1, 2, 3):
-        rates = 3.0 ** np.arange(n) * rng.uniform(0.3, 0.6)
+        rates = 3.0 ** np.roll(np.arange(n), 1) * rng.uniform(0.3, 0.6)  # not sorted
         t, y, _, g = decay_fit(answer, rng, rates)
         ahead, behind = (
             np.array([np.sum(best_misfit(rates + h, t, y) ** 2) for h in d * np.eye(n)])
@@ -415,9 +448,13 @@ def sine_fit(
     return r @ r / (noise @ noise), r, np.column_stack([t**0, S, t * C, C])
 
 
-@sine.criterion(2, "finds the basin of the true frequency")
-def _(answer: Answer, rng: Rng) -> None:
-    for frequency in rng.uniform([1, 5, 12], [5, 12, 20]):
+def between_integers(rng: Rng, low: int, high: int, count: int) -> Vector:
+    """Return frequencies that a search in steps of 1 is most likely to miss."""
+    return rng.integers(low, high, count) + rng.uniform(0.47, 0.53, count)
+
+
+def check_basin(answer: Answer, rng: Rng, frequencies: Vector) -> None:
+    for frequency in frequencies:
         excess, _, _ = sine_fit(answer, rng, frequency)
         expect(
             excess < 3,
@@ -427,9 +464,8 @@ def _(answer: Answer, rng: Rng) -> None:
         )
 
 
-@sine.criterion(2, "returns the minimizer in that basin")
-def _(answer: Answer, rng: Rng) -> None:
-    for frequency in rng.uniform([1, 10], [10, 20]):
+def check_minimizer(answer: Answer, rng: Rng, frequencies: Vector) -> None:
+    for frequency in frequencies:
         excess, r, J = sine_fit(answer, rng, frequency)
         cosine = np.linalg.norm(np.linalg.qr(J)[0].T @ r) / np.linalg.norm(r)
         expect(
@@ -438,3 +474,24 @@ def _(answer: Answer, rng: Rng) -> None:
             cosine=cosine,
         )
         expect(excess <= 1, "The true curve fits better.", true_frequency=frequency)
+
+
+# Two fits to a criterion leave time for an answer that tries many starts.
+@sine.criterion(1, "finds the basin of a low frequency")
+def _(answer: Answer, rng: Rng) -> None:
+    check_basin(answer, rng, np.append(between_integers(rng, 1, 10, 1), 1.02))
+
+
+@sine.criterion(1, "finds the basin of a high frequency")
+def _(answer: Answer, rng: Rng) -> None:
+    check_basin(answer, rng, np.append(between_integers(rng, 10, 20, 1), 19.98))
+
+
+@sine.criterion(1, "returns the minimizer in the basin of a low frequency")
+def _(answer: Answer, rng: Rng) -> None:
+    check_minimizer(answer, rng, between_integers(rng, 1, 10, 2))
+
+
+@sine.criterion(1, "returns the minimizer in the basin of a high frequency")
+def _(answer: Answer, rng: Rng) -> None:
+    check_minimizer(answer, rng, between_integers(rng, 10, 20, 2))

@@ -72,6 +72,54 @@ def exactly_on_the_boundary(old, new, predicted, length, radius):
     return without_dividing(old, new, predicted, length * (length == radius), radius)
 
 
+@answers.right("judge_step")
+def by_the_gap_to_the_boundary(old, new, predicted, length, radius):
+    if not new <= old - predicted / 4:
+        return new < old, radius / 2
+    hindered = 1 - length / radius <= 0.01
+    return True, 2 * radius if hindered and new < old - 0.75 * predicted else radius
+
+
+@answers.wrong("judge_step", "does not lower f")
+def accepts_a_level_step(old, new, predicted, length, radius):
+    return new <= old, without_dividing(old, new, predicted, length, radius)[1]
+
+
+@answers.wrong("judge_step", "however little")
+def demands_a_share(old, new, predicted, length, radius):
+    _, radius = without_dividing(old, new, predicted, length, radius)
+    return old - new > 1e-4 * predicted, radius
+
+
+@answers.wrong("judge_step", "must be rejected")
+def rejects_only_a_rise(old, new, predicted, length, radius):
+    return not new >= old, without_dividing(old, new, predicted, length, radius)[1]
+
+
+@answers.wrong("judge_step", "ρ = 0.25 keeps the radius")
+def halves_at_a_quarter(old, new, predicted, length, radius):
+    return without_dividing(old, new, predicted * (1 + 1e-12), length, radius)
+
+
+@answers.wrong("judge_step", "ρ = 0.75 keeps the radius")
+def doubles_at_three_quarters(old, new, predicted, length, radius):
+    return without_dividing(old, new, predicted * (1 - 1e-12), length, radius)
+
+
+@answers.wrong("judge_step", "asks for at least that")
+def wants_more_than_99_percent(old, new, predicted, length, radius):
+    return without_dividing(
+        old, new, predicted, radius * (length > 0.99 * radius), radius
+    )
+
+
+@answers.wrong("judge_step", "matters only when")
+def never_shrinks_after_a_short_step(old, new, predicted, length, radius):
+    if length < 0.99 * radius:
+        return new < old, radius
+    return without_dividing(old, new, predicted, length, radius)
+
+
 @answers.right("ellipsoid_step")
 def on_the_unit_ball(g, B, w, radius, solve):
     T = np.diag(radius / w)
@@ -86,6 +134,12 @@ def stays_in_the_new_variables(g, B, w, radius, solve):
 @answers.wrong("ellipsoid_step", "both terms")
 def scales_the_gradient_alone(g, B, w, radius, solve):
     return solve(g / w, B, radius) / w
+
+
+@answers.wrong("ellipsoid_step", "lies inside")
+def always_to_the_boundary(g, B, w, radius, solve):
+    s = on_the_unit_ball(g, B, w, radius, solve)
+    return radius * s / norm(w * s)
 
 
 def in_basis(V, g, B, radius, solve):
@@ -159,3 +213,16 @@ def on_the_norm(g, factor, radius):
 def shortened(g, factor, radius):
     s = factor(0)(-g)
     return s * min(1, radius / norm(s))
+
+
+@answers.wrong("factored_step", "stop too soon")
+def with_a_loose_tolerance(g, factor, radius):
+    s = factor(0)(-g)
+    return s if norm(s) < 1.0001 * radius else on_the_reciprocal(g, factor, radius)
+
+
+@answers.wrong("factored_step", "Try the Newton step first")
+def creeps_down_to_zero(g, factor, radius):
+    if norm(factor(0)(g)) > radius:
+        return on_the_reciprocal(g, factor, radius)
+    return [factor(0.1**k)(-g) for k in range(12)][-1]

@@ -58,13 +58,13 @@ def always_damps(B, s, y):
     return B @ s + 0.8 * (s @ B @ s) / (s @ B @ s - s @ y) * (y - B @ s)
 
 
-def sr1_run(f, x, scaled=True, size=abs, product=np.outer):
+def sr1_run(f, x, scaled=True, size=abs, product=np.outer, gamma=1e-4, cut=2, least=0):
     H = np.eye(len(x))
     while True:
         g = f.grad(x)
-        d = s = -H @ g if g @ H @ g > 0 else -g
-        while f(x + s) > f(x) + 1e-4 * (g @ s):
-            s = s / 2
+        d = s = -H @ g if g @ H @ g > least else -g
+        while f(x + s) > f(x) + gamma * (g @ s):
+            s = s / cut
         x = x + s
         y = f.grad(x) - g
         v = (s if scaled else d) - H @ y
@@ -91,6 +91,52 @@ def without_abs(f, x):
 @answers.wrong("guarded_sr1", "the step that was taken")
 def without_alpha(f, x):
     return sr1_run(f, x, scaled=False)
+
+
+@answers.right("guarded_sr1")
+def with_one_matrix_throughout(f, x):
+    H = np.eye(len(x))
+    while True:
+        g, alpha = f.grad(x), 1
+        d = -g if g @ (H @ g) <= 0 else -H @ g
+        while (f(x + alpha * d) - f(x)) / (alpha * g @ d) < 1e-4:
+            alpha *= 0.5
+        x += alpha * d
+        y = f.grad(x) - g
+        v = alpha * d - H @ y
+        if (v @ y) ** 2 > 1e-16 * (v @ v) * (y @ y):
+            H += np.outer(v, v / (v @ y))
+        yield Step(x, hess_inv=H)
+
+
+@answers.wrong("guarded_sr1", "should stay as it is")
+def never_skips(f, x):
+    return sr1_run(f, x, size=lambda denominator: np.inf)
+
+
+@answers.wrong("guarded_sr1", "even if v = 0")
+def divides_zero_by_zero(f, x):
+    return sr1_run(f, x, size=lambda denominator: abs(denominator) + 1e-300)
+
+
+@answers.wrong("guarded_sr1", "fails Armijo's condition")
+def content_with_any_decrease(f, x):
+    return sr1_run(f, x, gamma=0)
+
+
+@answers.wrong("guarded_sr1", "A longer step satisfies")
+def demands_more_decrease(f, x):
+    return sr1_run(f, x, gamma=1e-3)
+
+
+@answers.wrong("guarded_sr1", "halved some number of times")
+def backtracks_by_thirds(f, x):
+    return sr1_run(f, x, cut=3)
+
+
+@answers.wrong("guarded_sr1", "no descent direction")
+def trusts_the_matrix(f, x):
+    return sr1_run(f, x, least=-np.inf)
 
 
 @answers.right("sr1_trap")

@@ -121,12 +121,12 @@ def on_the_axis(kappa):
     return [1, 0]
 
 
-def averaging(f, x, alpha, eta, fallback=1.0):
+def averaging(f, x, alpha, eta, fallback=1.0, gamma=1e-4):
     C = f(x)
     while True:
         g = f.grad(x)
         trials = (alpha * 0.5**j for j in count())
-        alpha = next(a for a in trials if C - f(x - a * g) >= 1e-4 * a * np.sum(g**2))
+        alpha = next(a for a in trials if C - f(x - a * g) >= gamma * a * np.sum(g**2))
         x = x - alpha * g
         yield Step(x, alpha=alpha)
         C += (1 - eta) * (f(x) - C)
@@ -152,6 +152,21 @@ def never_updates(f, x, alpha, eta):
 @answers.wrong("averaged_bb", "from 1 if")
 def another_fallback(f, x, alpha, eta):
     return averaging(f, x, alpha, eta, fallback=alpha)
+
+
+@answers.wrong("averaged_bb", "by less than")
+def content_with_any_decrease(f, x, alpha, eta):
+    return averaging(f, x, alpha, eta, gamma=0)
+
+
+@answers.wrong("averaged_bb", "allows equality")
+def refuses_a_tie(f, x, alpha, eta):
+    return averaging(f, x, alpha, eta, gamma=1e-4 + 1e-16)
+
+
+@answers.wrong("averaged_bb", "Here sᵀy < 0")
+def falls_back_to_two(f, x, alpha, eta):
+    return averaging(f, x, alpha, eta, fallback=2.0)
 
 
 @answers.right("choose_bb_step")

@@ -66,12 +66,12 @@ def by_inversion(x, P, a, b):
     return x - P @ a * (b - a @ x), P
 
 
-def damped(f, x, mu, diagonal=np.diag, stale=False, relief=10):
+def damped(f, x, mu, diagonal=np.diag, stale=False, relief=10, slack=1):
     value = f(x)
     while True:
         J = f.jacobian(x)
         trial = x - np.linalg.inv(J.T @ J + diagonal(mu * (J**2).sum(0))) @ f.grad(x)
-        if f(trial) < (value if stale else f(x)):
+        if f(trial) < slack * (value if stale else f(x)):
             x = trial
             yield Step(x, mu=mu)
             mu /= relief
@@ -97,6 +97,16 @@ def compares_with_the_start(f, x, mu):
 @answers.wrong("marquardt", "Does μ ever go down")
 def never_relaxes(f, x, mu):
     return damped(f, x, mu, relief=1)
+
+
+@answers.wrong("marquardt", "exactly as it was")
+def accepts_a_level_step(f, x, mu):
+    return damped(f, x, mu, slack=1 + 1e-12)
+
+
+@answers.wrong("marquardt", "however little")
+def demands_a_share(f, x, mu):
+    return damped(f, x, mu, slack=1 - 1e-4)
 
 
 @answers.right("huber_residuals")
@@ -155,6 +165,11 @@ def projected(rates, t, y, solve):
 @answers.right("without_amplitudes")
 def by_the_pseudoinverse(rates, t, y):
     return projected(rates, t, y, lambda A, b: np.linalg.pinv(A, 1e-13) @ b)
+
+
+@answers.wrong("without_amplitudes", "finite differences")
+def sorts_the_rates(rates, t, y):
+    return by_the_pseudoinverse(np.sort(rates), t, y)
 
 
 @answers.wrong("without_amplitudes", "dependent columns")
