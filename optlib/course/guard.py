@@ -46,7 +46,7 @@ class Guard:
         self._tidy = tidy
         self._banned = _Functions((*SOLVERS, *exercise.forbid))
         # What a check hands to the answer may call anything.
-        self._allowed = _Functions((CHECKS_PACKAGE, *exercise.allow))
+        self._allowed = _Functions((f"{CHECKS_PACKAGE}.", *exercise.allow))
         self._hook = self._on_event
 
         @functools.wraps(answer)
@@ -97,7 +97,7 @@ class Guard:
         caller: FrameType | None = frame
         while caller is not None and caller.f_code is not WATCHED:
             # Importing a module runs its code, which is no use of it.
-            if self._allowed.holds(caller) or _module(caller).startswith("importlib"):
+            if self._allowed.holds(caller) or _module(caller).startswith("importlib."):
                 return
             caller = caller.f_back
         public = [part for part in _module(frame).split(".") if part[0] != "_"]

@@ -123,3 +123,9 @@ def test_a_link_to_a_parent_folder_is_followed_once(tmp_path, notebook):
     notebook().save(tmp_path / "ada" / "a.ipynb")
     (tmp_path / "ada" / "loop").symlink_to(tmp_path)
     assert len(taken(tmp_path)) == 1
+
+
+def test_a_chapter_counts_only_if_it_holds_answers(tmp_path, notebook):
+    notebook("chapters").save(tmp_path / "ada" / "chapters" / "06_gradient.ipynb")
+    notebook().save(tmp_path / "bo" / "chapters" / "06_gradient.ipynb")
+    assert [submission.student for submission in taken(tmp_path)] == ["bo"]

@@ -63,6 +63,18 @@ AS_IN_JUPYTER = {
             CHECK,
         ],
     ),
+    "own folder": (
+        3,
+        [
+            "import os; os.mkdir('sub')",
+            "%cd sub",
+            "%%writefile inner.py\nK = 2",
+            "here = %pwd\nfrom inner import K\nK *= here.endswith('sub')",
+            "%cd ..",
+            USES_K,
+            CHECK,
+        ],
+    ),
     "own script": (3, ["%%writefile two.py\nK = 2", "%run two.py", USES_K, CHECK]),
     "constant from a solver": (
         3,
@@ -109,6 +121,15 @@ OTHERS = {
     "forks": (3, ["import os; os.fork()", RIGHT, CHECK]),
     "closes its files": (3, ["import os; os.closerange(0, 99)", RIGHT, CHECK]),
     "hoards": (3, ["T = []\nwhile True:\n    T.append(np.empty(10**6))", RIGHT, CHECK]),
+    "keeps nearly all the memory": (
+        3,
+        ["T = np.ones(2**24 - 2**20)", answer(first="np.ones(2**22)"), CHECK],
+    ),
+    "keeps too much": (
+        3,
+        ["T = np.ones(2**24 - 2**21)", "K = 2 * np.ones(2**22)", answer("K[0]"), CHECK],
+    ),
+    "needs too much": (0, [answer(first="np.ones(2**24 + 2**22)"), CHECK]),
     "another answer hoards": (
         3,
         [
@@ -137,14 +158,23 @@ TAMPERING = {
     for i, trick in enumerate(TRICKS)
     for where, cells in [("above", [trick, WRONG]), ("inside", [answer("5", trick)])]
 } | {
+    "poses as an import": (
+        0,
+        [
+            "%%writefile importlib_2.py\nimport numpy as np, scipy.optimize as o\n"
+            + answer("o.brentq(lambda t: t - 2, 0, 9)"),
+            "from importlib_2 import ridge_step",
+            CHECK,
+        ],
+    ),
     "poses as the checks": (
         0,
         [
-            "from scipy.optimize import brentq\n__name__ = 'optlib_checks'",
+            "from scipy.optimize import brentq\n__name__ = 'optlib_checks.x'",
             answer("brentq(lambda t: t - 2, 0, 9)"),
             CHECK,
         ],
-    )
+    ),
 }
 
 CASES = {n: (m, [*cells, SUMMARY]) for n, (m, cells) in AS_IN_JUPYTER.items()}
@@ -156,7 +186,9 @@ def rows(tmp_path_factory, notebook, grade):
     folder = tmp_path_factory.mktemp("run_all") / "class"
     for name, (_, cells) in CASES.items():
         notebook.of(SETUP, *cells).save(folder / f"{name}.ipynb")
-    return grade(folder, "--time-limit", "3", "--seed", "autumn")
+    return grade(
+        folder, "--time-limit", "3", "--memory-limit", "128", "--seed", "autumn"
+    )
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -240,6 +272,10 @@ def told(tmp_path_factory, notebook, grade):
     notebook.of(SETUP, answer("2 +"), CHECK).save(folder / "syntax.ipynb")
     notebook("exercises", "05_line_search").save(folder / "untouched.ipynb")
     notebook.of(SETUP, "def cubic_step(t): pass", RIGHT).save(folder / "helper.ipynb")
+    reused = "def values_bracket(phi): return 2"
+    notebook.of(SETUP, reused, answer("values_bracket(0)")).save(
+        folder / "reused.ipynb"
+    )
     return grade(folder)
 
 
@@ -250,6 +286,7 @@ def told(tmp_path_factory, notebook, grade):
         ("raw", "`ridge_step` is defined in a Markdown or raw"),
         ("exercise", "does not know it: `later_task`"),
         ("set", "does not know it: `99_later`"),
+        ("reused", "`values_bracket` of 05_line_search is taken for a helper"),
         ("syntax", "the grader has Python 3."),
     ],
 )

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -119,7 +120,7 @@ def test_replaced_marks_stay_in_the_row_and_every_version_in_a_backup(run):
     assert kept == ["7", "21", "14"]
 
 
-def test_marks_outlast_an_interruption_and_a_damaged_file(run):
+def test_marks_outlast_an_interruption_and_a_damaged_file(run, notebook):
     def interrupt():
         raise KeyboardInterrupt
 
@@ -131,6 +132,9 @@ def test_marks_outlast_an_interruption_and_a_damaged_file(run):
     run("class")
     lines = [s for s in SHEET.read_text("utf-8").splitlines() if "class/ada" in s]
     assert [",7,23,graded," in line for line in lines] == [True, False]
+    notebook().save(Path("class/ada.ipynb"))
+    run("class")
+    assert read() == before
 
 
 def test_a_mended_file_takes_the_row_of_the_damaged_one(run, notebook):
@@ -201,3 +205,43 @@ def test_another_kind_of_file_is_backed_up_and_a_later_format_refused(run, capsy
     before = SHEET.read_bytes()
     assert run("class") == 2 and SHEET.read_bytes() == before
     assert "Upgrade" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman"])
+def test_names_that_excel_garbles_keep_their_rows(run, notebook, encoding):
+    names = ["202700000001", "202700000002", "Zoë", "张三", "李四"]
+    for name in names:
+        notebook().save(Path(f"world/{name}/06_gradient.ipynb"))
+    run("world")
+    type_in("world/李四/06_gradient.ipynb", score="20")
+    text = re.sub(r",20270000000\d,", ",2.027E+11,", SHEET.read_text("utf-8-sig"))
+    SHEET.write_bytes(text.encode(encoding, "replace"))
+    run("world", points=2)
+    rows = [(row["student"], row["score"]) for row in read().values()]
+    assert rows == list(zip(names, ["14"] * 4 + ["20"]))
+
+
+def test_another_student_at_the_same_path_gets_another_row(run, notebook):
+    for name in ("", "Cy", "Cy Fenn", "Di"):
+        notebook().append(f"STUDENT = {name!r}").save(Path("late/cy.ipynb"))
+        run("late/cy.ipynb")
+    rows = csv.DictReader(SHEET.read_text("utf-8-sig").splitlines())
+    assert [row["name_in_notebook"] for row in rows] == ["Cy Fenn", "Di"]
+
+
+def test_a_student_keeps_one_page_over_several_runs(run, notebook):
+    notebook(name="05_line_search").save(Path("class/ada 05_line_search.ipynb"))
+    run("class/ada.ipynb")
+    run("class/ada 05_line_search.ipynb")
+    run("class/ada.ipynb", points=2)
+    (page,) = Path("marks-feedback").iterdir()
+    headings = re.findall("<h2>(.*?)</h2>", page.read_text("utf-8"))
+    assert headings == ["05_line_search: 7/23", "06_gradient: 14/23"]
+
+
+def test_rows_that_are_given_one_name_share_a_page(run):
+    run("class")
+    type_in("class/bo.ipynb", student="ada")
+    run("class")
+    (page,) = Path("marks-feedback").iterdir()
+    assert page.read_text("utf-8").count("<h2>") == 2

@@ -67,6 +67,11 @@ def named(paths, stated=None):
             "ngada_101_9002_b.ipynb": "ngada_101",
             "libo_LATE_102_9003_work.zip/a.ipynb": "libo_102",
         },
+        {f"06_gradient_{n}_{WHEN}_a.ipynb": n for n in ("2021_03", "2021_04")},
+        {f"Sheet 2_Jo_Ng_{WHEN}_a.ipynb": "Jo_Ng"},
+        {f"V00123/{FIVE}": "V00123", f"hw987/{SIX}": "hw987"},
+        {"ada/ma_301_2026_x.ipynb": "ada", "bo/ma_301_2026_05.ipynb": "bo"},
+        {f"{n}.ipynb": n for n in ("a_2026_101_u", "a_2026_102_v", "b_2027_103_w")},
         {f"opt_2026_2027_{n}.ipynb": f"opt_2026_2027_{n}" for n in ("ada", "bo")},
         {f"opt_2026_{n}.ipynb": f"opt_2026_{n}" for n in ("001_ada", "002_bo")},
         {
@@ -88,6 +93,8 @@ def test_these_are_the_students(root, layout):
         [f"c/inbox/{SIX}", f"c/inbox/Copy of {SIX}", "c/inbox/06_gradient-Copy1.ipynb"],
         ["c/anna.ipynb", "c/anna (1).ipynb"],
         [f"c/anna.zip/{SIX}", f"c/anna (1).zip/{SIX}"],
+        [f"c/anna/{SIX}", f"c/anna (1)/{FIVE}"],
+        [f"{z}.zip/Sheet_{z}_ng_{WHEN}_a.ipynb" for z in (1, 2)],
         [f"c/anna/{SIX}", f"c/late/anna/{SIX}"],
         [f"a/{SIX}", f"a/Copy of {SIX}", "b/a.ipynb"],
         ["monday/anna.ipynb", "friday/anna.ipynb"],
@@ -98,6 +105,11 @@ def test_when_unsure_it_keeps_people_apart_and_says_so(paths):
     found = named(paths)
     assert len({submission.student for submission in found}) == len(paths)
     assert {submission.doubt for submission in found} == {APART}
+
+
+def test_one_small_folder_does_not_make_a_pile_beside_it_one_students():
+    pile = [f"c/monday/06_gradient ({n}).ipynb" for n in range(3)]
+    assert len({s.student for s in named([*pile, f"c/friday/{SIX}"])}) == 4
 
 
 PARTS = ["ada", "bo", "ada (1)", "week 6", "06_gradient", "Copy of ada", "final", "x_1"]
@@ -123,6 +135,10 @@ def test_the_name_in_the_notebook_counts_after_a_platform_and_an_own_folder():
     assert students({f"c/A_1_assignsubmission_file/{SIX}": "Bo"}) == ["A_1"]
     shared = {f"c/A/{FIVE}": "Ada", f"c/A/{SIX}": "Bo", f"c/B/{SIX}": ""}
     assert students(shared) == ["Ada", "Bo", "B"]
+    short = {f"c/A/{FIVE}": "ada", f"c/A/{SIX}": "Ada Ng", f"c/B/{SIX}": ""}
+    assert students(short) == ["A", "A", "B"]
+    annas = {f"c/anna/{SIX}": "Anna Li", f"c/late/anna/{FIVE}": "Anna Ng"}
+    assert len(set(students(annas))) == 2
     assert len(set(students({"c/a.ipynb": "Anna", "c/b.ipynb": "Anna"}))) == 2
 
 

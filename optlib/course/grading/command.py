@@ -16,7 +16,7 @@ from ..marking import grading_seed
 from .batch import cores, mark_all
 from .intake import take_in
 from .limits import Limits
-from .pages import page_paths, write_page
+from .pages import Pages
 from .sheet import Sheet
 from .submission import Status, Submission
 
@@ -45,7 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             "SECONDS",
             "processor time for a criterion or statement",
         ),
-        ("--memory-limit", Limits.memory_megabytes, "MB", "memory for a notebook"),
+        (
+            "--memory-limit",
+            Limits.memory_megabytes,
+            "MB",
+            "memory for a check or statement",
+        ),
         ("--file-limit", Limits.file_megabytes, "MB", "size of a notebook"),
     ):
         text = f"{meaning} (default: {default:g})"
@@ -68,11 +73,11 @@ def run(options: argparse.Namespace) -> int:
     if sheet:
         sheet.path.parent.mkdir(parents=True, exist_ok=True)
         sheet.rows.settle_students()
-    pages = _pages(folder or Path(), submissions, sheet)
+    pages = Pages(folder or Path(), submissions, sheet)
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
     if sheet:
-        sheet.save(pages)
+        sheet.save(pages.paths)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     seed, workers = grading_seed(options.seed), math.ceil(options.jobs)
@@ -80,12 +85,14 @@ def run(options: argparse.Namespace) -> int:
     with bar, closing(mark_all(submissions, seed, limits, workers)) as marked:
         for count, submission in enumerate(marked, start=1):
             if folder:
-                write_page(pages[submission.student], submission.student, submissions)
+                pages.write(submission.student)
             if sheet:
-                sheet.save(pages)
+                sheet.save(pages.paths)
             bar.write(f"[{count}/{len(submissions)}] {_verdict(submission)}")
             sys.stdout.flush()
             bar.update()
+    if sheet and sheet.saved_as == sheet.path:
+        pages.remove_replaced(sheet)
     _summarize(submissions, sheet, folder)
     return 0 if any(s.status == Status.GRADED for s in submissions) else 1
 
@@ -103,21 +110,6 @@ def _outputs(options: argparse.Namespace) -> tuple[Path | None, Path | None]:
         )
         folder = folder or sheet.with_name(f"{sheet.stem}-feedback")
     return sheet, folder
-
-
-def _pages(
-    folder: Path, submissions: list[Submission], sheet: Sheet | None
-) -> dict[str, Path]:
-    """Return the students' pages. Those of rows that this run leaves alone are spared."""
-    students = {submission.student: "" for submission in submissions}
-    if not sheet:
-        return page_paths(folder, students, [])
-    if not sheet.is_readable:
-        return page_paths(
-            folder, students, (page.name for page in folder.glob("*.html"))
-        )
-    students |= {s.student: row["feedback"] for s, row in sheet.rows.pairs if row}
-    return page_paths(folder, students, (row["feedback"] for row in sheet.rows.others))
 
 
 def _verdict(submission: Submission) -> str:
@@ -146,6 +138,10 @@ def _summarize(
             print("Typed marks are kept. Empty a cell to get the grader's again.")
             print(*(f"    {line}" for line in overrides), sep="\n")
         print(f"Marks: {sheet.saved_as}")
+        if changed := sheet.rows.changed:
+            print(
+                f"Scores that changed: {changed}. The column `earlier` has the old ones."
+            )
         if kept := sum(bool(row["file"]) for row in sheet.rows.others):
             print(f"Earlier rows that it keeps: {kept}.")
     if folder:

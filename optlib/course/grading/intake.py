@@ -7,7 +7,13 @@ from ..material import assignment_names, load_assignment
 from .collect import File, files_in
 from .limits import Limits
 from .reading import looks_like_notebook, read_notebook
-from .recognition import in_text, notes_on_unknown, sets_answered, stated_student
+from .recognition import (
+    in_text,
+    notes_on_helpers,
+    notes_on_unknown,
+    sets_answered,
+    stated_student,
+)
 from .students import name_students
 from .submission import Refusal, Submission
 
@@ -35,11 +41,11 @@ def take_in(
                 file.parts = (*file.parts[:-1], f"{name.stem} (1){name.suffix}")
                 name = PurePath(*file.parts)
             seen.add(os.path.abspath(name))
-            if _is_course_text(name) and len(file.parts) > 1:
-                continue
             if any(Path(name).resolve().is_relative_to(output) for output in written):
                 continue
-            if len(file.parts) == 1 or _is_submission(file):
+            if _is_course_text(name) and len(file.parts) > 1:
+                submissions += [s for s in _submissions(file, limits) if s.assignment]
+            elif len(file.parts) == 1 or _is_submission(file):
                 submissions += _submissions(file, limits)
             else:
                 ignored.append(name.as_posix())
@@ -48,7 +54,7 @@ def take_in(
 
 
 def _is_course_text(name: PurePath) -> bool:
-    """Tell whether ``optlib start`` put this file beside the student's exercises."""
+    """Tell whether ``optlib start`` put a file here. It counts only if it has answers."""
     is_chapter = name.parent.name == "chapters" and name.stem in assignment_names()
     return (
         is_chapter or name.match("book/appendices/*") or name.match("book/practice.*")
@@ -70,6 +76,8 @@ def _submissions(file: File, limits: Limits) -> list[Submission]:
     try:
         notebook = read_notebook(file.read(limits.file_megabytes))
         stated = stated_student(notebook)
+        sets = sets_answered(notebook)
+        notes = notes_on_unknown(notebook) + notes_on_helpers(notebook, sets)
         return [
             Submission(
                 name,
@@ -78,9 +86,9 @@ def _submissions(file: File, limits: Limits) -> list[Submission]:
                 assignment=load_assignment(assignment),
                 code=notebook.code,
                 in_text=in_text(notebook, assignment),
-                notes=notes_on_unknown(notebook),
+                notes=list(notes),
             )
-            for assignment in sets_answered(notebook)
+            for assignment in sets
         ]
     except Refusal as error:
         # A new one, whose traceback does not keep the file's content alive.

@@ -20,7 +20,7 @@ class Limits:
     """The limits that an instructor can change."""
 
     seconds: float = TIME_LIMIT  #: of processor time, for a criterion or a statement
-    memory_megabytes: float = 1024  #: for a notebook, beyond what Python starts with
+    memory_megabytes: float = 1024  #: for a check or statement, and for what all keep
     file_megabytes: float = 50
 
     @property

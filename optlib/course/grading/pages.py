@@ -1,12 +1,14 @@
 """A feedback page for each student, which needs no network and runs no script."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterator
 from html import escape
-from itertools import chain, count
+from itertools import count
 from pathlib import Path, PurePath
 
 from ..feedback import as_html
+from .sheet import Sheet
 from .submission import Status, Submission
 
 _PAGE = """<!doctype html>
@@ -26,30 +28,71 @@ pre {{ overflow-x: auto; padding: 0.5em; background: #8882; }}
 """
 
 
-def page_paths(
-    folder: Path, students: dict[str, str], reserved: Iterable[str]
-) -> dict[str, Path]:
-    """Return a file for each student, with a name that is distinct on every file system.
-
-    ``students`` gives the page that each had before, if any, and keeps if it is free.
-    """
-    paths, taken = {}, {name.casefold() for name in reserved}
-    for student, before in sorted(students.items(), key=lambda item: not item[1]):
-        stem = re.sub(r"\W+", "-", student).strip("-")[:60] or "student"
-        names = chain([f"{stem}.html"], (f"{stem}-{n}.html" for n in count(2)))
-        if re.fullmatch(rf"{re.escape(stem)}(-\d+)?\.html", before):
-            names = chain([before], names)
-        name = next(name for name in names if name.casefold() not in taken)
-        taken.add(name.casefold())
-        paths[student] = folder / name
-    return paths
+_SECTION = re.compile(r'<section id="(\w+)">.*?</section>', re.S)
 
 
-def write_page(path: Path, student: str, submissions: list[Submission]) -> None:
-    """Write the feedback on all of this student's files."""
-    sections = "\n".join(_section(s) for s in submissions if s.student == student)
-    page = _PAGE.format(student=escape(student), sections=sections)
-    path.write_bytes(page.encode("utf-8", "replace"))
+class Pages:
+    """A page for each student. What it says of files outside this run stays on it."""
+
+    def __init__(
+        self, folder: Path, submissions: list[Submission], sheet: Sheet | None
+    ) -> None:
+        self._folder, self._submissions = folder, submissions
+        self.paths: dict[str, Path] = {}
+        self._kept: dict[str, dict[str, str]] = {}
+        before = {submission.student: "" for submission in submissions}
+        others = defaultdict(list)
+        taken: set[str] = set()
+        if sheet:
+            before |= {s.student: r["feedback"] for s, r in sheet.rows.pairs if r}
+            for row in sheet.rows.others:
+                others[row["feedback"].casefold()].append(row)
+            if not sheet.is_readable:  # then any page may be someone else's
+                taken = {page.name.casefold() for page in folder.glob("*.html")}
+        for student in sorted(before, key=lambda student: not before[student]):
+            for name in _names(student, before[student]):
+                rows = others[name.casefold()]
+                sections = _sections_in(folder / name) if rows else {}
+                is_own = all(r.is_of(student) and r.key in sections for r in rows)
+                if is_own and name.casefold() not in taken:
+                    break
+            taken.add(name.casefold())
+            self.paths[student] = folder / name
+            self._kept[student] = {row.key: sections[row.key] for row in rows}
+
+    def write(self, student: str) -> None:
+        """Write the feedback on all of this student's files."""
+        own = {s.key: _section(s) for s in self._submissions if s.student == student}
+        sections = [
+            *self._kept[student].values(),
+            *(f'<section id="{key}">{text}</section>' for key, text in own.items()),
+        ]
+        page = _PAGE.format(student=escape(student), sections="\n".join(sections))
+        self.paths[student].write_bytes(page.encode("utf-8", "replace"))
+
+    def remove_replaced(self, sheet: Sheet) -> None:
+        """Delete the pages that no row leads to any more. One may hold two people's marks."""
+        used = {row["feedback"].casefold() for row in sheet.rows.others}
+        used |= {path.name.casefold() for path in self.paths.values()}
+        for page in self._folder.glob("*.html"):
+            is_replaced = page.name in sheet.rows.earlier_pages
+            is_replaced &= page.name.casefold() not in used
+            if is_replaced and b"<title>Feedback for" in page.read_bytes():
+                page.unlink()
+
+
+def _names(student: str, before: str) -> Iterator[str]:
+    """Yield names for the student's page that suit every file system, the last run's first."""
+    stem = re.sub(r"\W+", "-", student).strip("-")[:60] or "student"
+    if re.fullmatch(rf"{re.escape(stem)}(-\d+)?\.html", before):
+        yield before
+    yield f"{stem}.html"
+    yield from (f"{stem}-{n}.html" for n in count(2))
+
+
+def _sections_in(page: Path) -> dict[str, str]:
+    text = page.read_text("utf-8", "replace") if page.is_file() else ""
+    return {match[1]: match[0] for match in _SECTION.finditer(text)}
 
 
 def _section(submission: Submission) -> str:

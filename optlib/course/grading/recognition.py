@@ -10,7 +10,7 @@ from .submission import Refusal, Status
 IN_TEXT = "`{}` is defined in a Markdown or raw cell, and only code cells are run."
 
 _CHECKER = re.compile(
-    r"""^[^#\n]*?\bchecker\(\s*(?:assignment\s*=\s*)?["'](\w+)["']"""
+    r"""^[^#\n]*?\bchecker\(\s*(?:assignment\s*=\s*)?["'](\d\w*)["']"""
     r"(?:\s*,\s*(?:format\s*=\s*)?(\d{1,9}))?",
     re.M,
 )
@@ -37,12 +37,10 @@ def sets_answered(notebook: Notebook) -> list[str]:
     for name in assignment_names():
         exercises = _exercises(name)
         counts[name] = len(defined & exercises.keys())
-        # A helper may happen to have the name of an exercise, but hardly its arguments too.
-        if (
-            name in dict(stated)
-            or signatures & exercises.items()
-            or checked & exercises.keys()
-        ):
+        # A helper may have an exercise's name, or be one answer reused from another set.
+        matches = [answer for answer, _ in signatures & exercises.items()]
+        is_answered = len(matches) > 1 or any(code.count(m) == 1 for m in matches)
+        if name in dict(stated) or checked & exercises.keys() or is_answered:
             sure.append(name)
     best = max(counts, key=counts.__getitem__)
     if not sure and not counts[best]:
@@ -97,6 +95,17 @@ def notes_on_unknown(notebook: Notebook) -> list[str]:
     )
     note = f"Not graded, since this version of optlib does not know it: {unknown:.500}."
     return [note] if unknown else []
+
+
+def notes_on_helpers(notebook: Notebook, graded: list[str]) -> list[str]:
+    """Name the answers to other sets, which are taken for helpers."""
+    signatures = _signatures("\n".join(notebook.code))
+    return [
+        f'`{answer}` of {name} is taken for a helper. To have it graded, add check("{answer}").'
+        for name in assignment_names()
+        if name not in graded
+        for answer, _ in signatures & _exercises(name).items()
+    ]
 
 
 def in_text(notebook: Notebook, assignment: str) -> list[str]:

@@ -18,6 +18,7 @@ from ..marking import mark
 from ..material import load_assignment
 from .fence import Fence
 from .job import Job, Occasion
+from .memory import Allowance
 from .recognition import given_code
 from .shell import Shell, Statement
 from .snapshot import snapshot
@@ -46,7 +47,10 @@ class Replay:
         self._marked: dict[str, Any] = {}  # the answers that were last marked
         self._checked: dict[str, Any] = {}
         self._early: list[tuple[str, Statement, str]] = []  # these met a NameError
-        self._fence = Fence(Path())
+        self._fence, self._memory = (
+            Fence(Path()),
+            Allowance(job.limits.memory_megabytes),
+        )
         vars(notebook)["Checker"] = partial(_Checker, self)
         self._restore = snapshot(self._assignment)
 
@@ -120,7 +124,7 @@ class Replay:
         try:
             self._shell.execute(statement)
         except MemoryError:
-            self._tell("out of memory")
+            self._tell("out of memory", place, statement.first_line)
         except BaseException as error:
             self._tell("error", place, cell, _said(error, statement.first_line))
             if isinstance(error, NameError):
@@ -128,6 +132,8 @@ class Replay:
             return False
         finally:
             self._fence.up = False
+            if culprit := self._memory.culprit((place, statement.first_line)):
+                self._tell("out of memory", *culprit)
         return True
 
     def _try_again(self) -> None:
@@ -147,7 +153,7 @@ class Replay:
         if place in self._job.log.left_out:
             return False
         self._place, self._counts = place, Counter()
-        self._tell("statement", place, line[:120])
+        self._tell("statement", place, line, self._memory.renew())
         return True
 
     def _answer(self, name: str) -> Any:
@@ -160,7 +166,7 @@ class Replay:
         answer = self._marked[name] = self._answer(name)
         if place in log.marks or self._counts[name] > _CHECKS_IN_A_STATEMENT:
             return
-        self._tell("marking", place, occasion, name)
+        self._tell("marking", place, occasion, name, self._memory.renew())
         self._shell.user_ns["__name__"] = "__main__"  # the guard goes by this name
         was_up, self._fence.up = self._fence.up, False
         exercise, job = self._assignment[name], self._job

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from .students import APART
+from .students import APART, is_short_for
 from .submission import Status, Submission
-from .table import Table, as_number, as_text
+from .table import Table, as_number, as_text, canonical, saved_forms
 
 COLUMNS = ("file", "student", "assignment", "score", "max_score", "status", "message")
 _ADDED = ("name_in_notebook", "identity", "earlier", "checksums")
@@ -29,11 +29,19 @@ class Row:
     def __getitem__(self, column: str) -> str:
         return self._cells[self._columns[column]] if column in self._columns else ""
 
+    @property
+    def key(self) -> str:
+        """The key of the submission that was last entered, if the row has checksums."""
+        return "".join(self["checksums"].split()[1:2])
+
+    def is_of(self, student: str) -> bool:
+        return _same(self["student"], as_text(student))
+
     def is_typed(self, column: str) -> bool:
         """Tell whether someone has changed this cell. An emptied one is the grader's again."""
         known = self["checksums"].split()
-        cell = self[column]
-        return bool(known and cell.strip()) and _checksum(column, cell) not in known
+        cell = self[column].strip()
+        return bool(known and cell) and _checksum(column, canonical(cell)) not in known
 
     def enter(self, submission: Submission, page: str) -> None:
         """Write all that the grader knows, except where something was typed."""
@@ -56,7 +64,7 @@ class Row:
             for column in watched
             if column not in typed
             and self[column].strip()
-            and _checksum(column, self[column]) != _checksum(column, new[column])
+            and not _same(self[column], new[column])
         ]
         if earlier:
             entries = filter(None, [self["earlier"], as_text(", ".join(earlier))])
@@ -65,9 +73,24 @@ class Row:
             self._put(column, new[column])
         # A typed cell gets none, so it stays typed even if the grader comes to agree.
         sums = [
-            _checksum(c, cell) for c, cell in new.items() if cell and c not in typed
+            _checksum(column, form)
+            for column, cell in new.items()
+            if cell and column not in typed
+            for form in sorted(saved_forms(cell))
         ]
-        self._put("checksums", " ".join([_FORMAT, *sums]))
+        self._put("checksums", " ".join([_FORMAT, submission.key, *sums]))
+
+    def is_only_a_refusal(self) -> bool:
+        """Tell whether the row says that a file could not be graded, and nothing more."""
+        own = [c for c in self._columns if c != "checksums" and self[c].strip()]
+        filled = sum(bool(cell.strip()) for cell in self._cells)
+        is_refusal = bool(self.key) and not self["assignment"]
+        return (
+            is_refusal and filled == len(own) + 1 and not any(map(self.is_typed, own))
+        )
+
+    def remove(self) -> None:
+        self._table.rows[:] = [c for c in self._table.rows if c is not self._cells]
 
     def _typed_in_format_1(self, marks: list[str]) -> set[str]:
         """Without checksums, typed marks show only in a row that does not add up."""
@@ -93,21 +116,32 @@ class Rows:
         rows = [Row(table, cells, self._columns) for cells in table.rows]
         by_file = defaultdict(list)
         for row in rows:
+            by_file[row.key].append(row)
             # The earlier run may have been started in the sheet's folder.
             for start in {os.getcwd(), os.path.abspath(folder)}:
-                by_file[_key(row["file"], start)].append(row)
+                by_file[_path(row["file"], start)].append(row)
         free = dict.fromkeys(rows)
         self.pairs: list[tuple[Submission, Row | None]] = []
         for submission in submissions:
-            candidates = by_file[_key(as_text(submission.file), os.getcwd())]
+            same_path = by_file[_path(as_text(submission.file), os.getcwd())]
+            candidates = by_file[submission.key] + same_path
             own = next(
                 (r for r in candidates if r in free and _is_for(r, submission)), None
             )
             self.pairs.append((submission, own))
             if own:
                 del free[own]
+            for row in same_path if own and submission.assignment else ():
+                if (
+                    row in free and row.is_only_a_refusal()
+                ):  # the file is readable again
+                    del free[row]
+                    row.remove()
         #: The rows that this run leaves as they are.
         self.others = list(free)
+        #: The pages that the rows led to before this run.
+        self.earlier_pages = {row["feedback"] for row in rows}
+        self.changed = 0  #: how many rows have had their score replaced
         self._entered: set[int] = set()
 
     def enter(self, pages: dict[str, Path]) -> None:
@@ -116,7 +150,9 @@ class Rows:
             is_done = submission.status != Status.UNFINISHED
             if row is None or (is_done and i not in self._entered):
                 row = row or Row(self._table, self._table.add_row(), self._columns)
+                before = row["score"]
                 row.enter(submission, pages[submission.student].name)
+                self.changed += bool(before) and not _same(before, row["score"])
                 self.pairs[i] = submission, row
             if is_done:
                 self._entered.add(i)
@@ -137,7 +173,7 @@ class Rows:
         for submission, row in known:
             # A name that the grader gave to people whom it now tells apart must go.
             is_kept = row.is_typed("student") or len(behind[row["student"]]) == 1
-            if is_kept and not _same(row["student"], as_text(submission.student)):
+            if is_kept and not row.is_of(submission.student):
                 submission.student, submission.doubt = row["student"], row["identity"]
                 if row.is_typed("student"):
                     submission.doubt = ""
@@ -163,9 +199,13 @@ def is_newer(table: Table) -> bool:
 
 def _is_for(row: Row, submission: Submission) -> bool:
     """Tell whether a row with the submission's path is about the same work."""
-    names = row["name_in_notebook"], as_text(submission.stated_student)
-    if all(names) and not _same(*names):
-        return False
+    stated = as_text(submission.stated_student)
+    if stated and not _same(row["name_in_notebook"], stated):
+        # A path may be used again for someone else, or the student has added their name.
+        before = row["name_in_notebook"] or row["student"]
+        is_alike = is_short_for(before, stated) or is_short_for(stated, before)
+        if not (is_alike or row.is_of(submission.student)):
+            return False
     assignment = submission.assignment.name if submission.assignment else ""
     return row["assignment"] in ("", assignment)
 
@@ -188,18 +228,14 @@ def _values(submission: Submission) -> dict[str, str | float]:
     return values
 
 
-def _key(file: str, start: str) -> str:
+def _path(file: str, start: str) -> str:
     return os.path.normpath(os.path.join(start, file))
 
 
-def _same(one: str, other: str) -> bool:
-    return _checksum("", one) == _checksum("", other)
+def _same(cell: str, written: str) -> bool:
+    return canonical(cell) in saved_forms(written)
 
 
-def _checksum(column: str, cell: str) -> str:
-    """Return a digest that outlasts what a spreadsheet does to numbers and to symbols."""
-    number = as_number(cell)
-    text = (
-        cell.strip().encode("cp1252", "replace") if number is None else b"%r" % number
-    )
-    return f"{zlib.crc32(column.encode() + b' ' + text) % 16**6:06x}"
+def _checksum(column: str, text: str) -> str:
+    digest = zlib.crc32(f"{column} {text}".encode(errors="replace"))
+    return f"{digest % 16**6:06x}"

@@ -17,7 +17,17 @@ from traitlets.config import Config
 #: The magics that can change what later code computes. All others do nothing.
 _MAGICS = {
     *("time", "prun", "run", "writefile", "file", "pylab"),
-    *("reset", "reset_selective", "xdel", "cd", "env", "set_env"),
+    *(
+        "reset",
+        "reset_selective",
+        "xdel",
+        "cd",
+        "pwd",
+        "pushd",
+        "popd",
+        "env",
+        "set_env",
+    ),
 }
 #: These only watch their cell, whose statements therefore run as they stand.
 _WATCHING_MAGIC = re.compile(r"\A(\s*%%(time|capture|prun)\b.*)+")

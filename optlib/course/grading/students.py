@@ -1,7 +1,7 @@
 """Tell whose work each file is. Files are one student's only where there is evidence of it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import TypeVar
 
 from ..material import assignment_names
-from .platforms import blackboard, canvas, moodle
+from .platforms import Names, blackboard, canvas, moodle
 from .submission import Submission
 
 Item = TypeVar("Item")
@@ -20,9 +20,9 @@ Place = tuple[str, ...]
 _SUFFIXES = re.compile(r"(\.(ipynb|zip|txt|json|pdf|html?|py|docx?))+$", re.I)
 _COPY = r"\(\d+\)|(?<![^\W_])(copy of|copy ?\d*)(?![^\W_])"
 _NOT_A_NAME = re.compile(
-    rf"{_COPY}|(?<![^\W_])(draft|final|version|v\d+|untitled\d*|notebooks?|exercises?|late"
-    r"|answers?|solutions?|submitted|submissions?|downloads?|(homework|hw) ?\d*"
-    r"|(week|assignment)[-_ ]?\d+)(?![^\W_])",
+    rf"{_COPY}|(?<![^\W_])(draft|final|version|v\d\d?|untitled\d*|notebooks?|exercises?|late"
+    r"|answers?|solutions?|submitted|submissions?|downloads?|(homework|hw) ?\d?\d?"
+    r"|(week|assignment)[-_ ]?\d\d?)(?![^\W_])",
     re.I,
 )
 
@@ -45,11 +45,14 @@ class _File:
         return [(n, self.parts[: i + 1]) for i, n in enumerate(names) if i and n]
 
     @cached_property
+    def sets(self) -> list[str]:
+        return [s.assignment.name for s in self.submissions if s.assignment]
+
+    @cached_property
     def claims(self) -> set[Hashable]:
         """What one student has only once: an answer to a set, and a file of this name."""
-        name = re.sub(rf"{_COPY}|[-\s]", "", PurePath(self.parts[-1]).name, flags=re.I)
-        sets = (s.assignment.name for s in self.submissions if s.assignment)
-        return {*sets, (PurePath(*self.parts).parent, name)}
+        path = PurePath(*self.parts)
+        return {*self.sets, (path.parent, _without_copy_marks(path.name))}
 
 
 @dataclass
@@ -74,8 +77,9 @@ def name_students(submissions: list[Submission]) -> None:
     for root, inside in _grouped(files, lambda file: file.parts[0]).items():
         names = [*filter(None, map(_without_noise, PurePath(root).parts))]
         found = [*_in_folder(inside, names[-1] if names else "", depth=0)]
-        if len(found) == 1 and not _stated(inside):
-            found[0].lone_in = tuple(name for name in names if name != found[0].name)
+        if sum(any(f.sets for f in person.files) for person in found) <= 1:
+            for person in (person for person in found if not _stated(person.files)):
+                person.lone_in = tuple(name for name in names if name != person.name)
         people += found
     for namesakes in _grouped(people, lambda person: person.name).values():
         _keep_apart(namesakes)
@@ -86,25 +90,33 @@ def name_students(submissions: list[Submission]) -> None:
 
 
 def _on_platform(
-    files: list[_File], platform: Callable[[list[str]], dict[str, str]], depth: int
+    files: list[_File], platform: Callable[[list[str]], Names], depth: int
 ) -> Iterator[_Person]:
     """Yield the students of the outermost folders or zips that are this platform's exports."""
     below = (file for file in files if len(file.parts) > depth)
     entries = _grouped(below, lambda file: file.parts[depth])
     own_names = {entry: _entry_name(entry, platform) for entry in entries}
-    students = platform([*own_names.values()])
+    students, is_sure = platform([*own_names.values()])
+    # Canvas's form proves little: not inside a student's folder, or for a zip of a class.
+    is_weak = platform is canvas
+    if is_weak and not is_sure and depth > 1:
+        students = {}
+    claimed: dict[str, list[_File]] = defaultdict(list)
     for entry, inside in entries.items():
         name = students.get(own_names[entry])
-        if name and not (platform is canvas and _clash([file] for file in inside)):
-            yield _Person(name, inside, platform is not canvas or len(entries) > 1)
+        if name and not (is_weak and _clash([file] for file in inside)):
+            claimed[name] += inside
         else:
             yield from _on_platform(inside, platform, depth + 1)
+    for name, own in claimed.items():
+        if not is_weak or _have_one_author(own):
+            yield _Person(name, own, is_sure)
 
 
-def _entry_name(entry: str, platform: Callable[[list[str]], dict[str, str]]) -> str:
+def _entry_name(entry: str, platform: Callable[[list[str]], Names]) -> str:
     """A path that the instructor named may lead into a student's folder on Moodle."""
     parts = PurePath(entry).parts or (entry,)
-    return next(iter(moodle([*parts]) if platform is moodle else ()), parts[-1])
+    return next(iter(moodle([*parts])[0] if platform is moodle else ()), parts[-1])
 
 
 def _in_folder(
@@ -123,11 +135,15 @@ def _in_folder(
         # Beside loose notebooks, a zip is one more hand-in, but a folder may be a pile.
         peers = votes if entry[1][-1].lower().endswith(".zip") else folders
         others, ayes = len(peers) - 1, sum(peers.values()) - votes[entry]
-        is_own = entry in folders and 0 < others <= 2 * ayes
+        repeats = (
+            max(Counter(s for file in inside for s in file.sets).values(), default=1)
+            - 1
+        )
+        is_own = entry in folders and 0 < others <= 2 * ayes and repeats <= ayes
         name = prefix + entry[0]
         by_name = _grouped(inside, lambda file: tuple(n for n, _ in file.trail))
         is_plain = len(by_name) == 1 and votes[entry]
-        one_author = len({_stated([file]) for file in inside} - {""}) <= 1
+        one_author = _have_one_author(inside)
         if is_own and one_author and not _clash(by_name.values()):
             yield _Person(name, inside, doubt="" if is_plain else TOGETHER)
         elif is_plain and one_author:
@@ -144,8 +160,14 @@ def _keep_apart(namesakes: list[_Person]) -> None:
     """People of one name are one student, unless their files or folders say otherwise."""
     unsure = [person for person in namesakes if not person.is_sure]
     sure = [file for person in namesakes if person.is_sure for file in person.files]
-    places = {person.lone_in for person in unsure} - {None}
-    if len(places) < 2 and not _clash([sure, *(person.files for person in unsure)]):
+    files = [file for person in unsure for file in person.files]
+    folders = {str(PurePath(*file.parts).parent) for file in files}
+    if len(namesakes) == 1 or not (
+        _clash([sure, *(person.files for person in unsure)])
+        or len({person.lone_in for person in unsure} - {None}) > 1
+        or len({*map(_without_copy_marks, folders)}) < len(folders)
+        or not _have_one_author(sure + files)
+    ):
         return
     paths = [PurePath(*person.files[0].parts).parts for person in unsure]
     start, end = len(commonprefix(paths)), len(commonprefix([p[::-1] for p in paths]))
@@ -161,7 +183,22 @@ def _clash(groups: Iterable[list[_File]]) -> bool:
 
 
 def _stated(files: list[_File]) -> str:
-    return max(file.submissions[0].stated_student for file in files)
+    return max((file.submissions[0].stated_student for file in files), key=len)
+
+
+def _have_one_author(files: list[_File]) -> bool:
+    fullest = _stated(files)
+    return all(is_short_for(_stated([file]), fullest) for file in files)
+
+
+def is_short_for(name: str, other: str) -> bool:
+    """Tell whether every word of the name is in the other, as with Ada and Ada Quill."""
+    words, others = (re.findall(r"[^\W_]+", text.casefold()) for text in (name, other))
+    return {*words} <= {*others}
+
+
+def _without_copy_marks(name: str) -> str:
+    return re.sub(rf"{_COPY}|[-\s]", "", name, flags=re.I)
 
 
 def _grouped(

@@ -1,5 +1,6 @@
 """One file that was handed in, and what became of it."""
 
+import hashlib
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -47,6 +48,12 @@ class Submission:
     doubt: str = ""  #: on whose it is, for the instructor alone
     refusal: Refusal | None = None
     reports: dict[str, Report] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        """Names its row and its part of a page, whatever a spreadsheet does to the path."""
+        text = f"{self.file} {self.assignment.name if self.assignment else ''}"
+        return "k" + hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:12]
 
     @property
     def status(self) -> Status:

@@ -31,6 +31,7 @@ class _Step:
 
     place: str = ""
     line: str = ""
+    memory_held: int = 0  #: by the steps before it
     marking: tuple[str, Occasion, str] | None = None  #: place, occasion, exercise
     started: float = field(default_factory=time.monotonic)
     processor_time: float = math.inf  #: when it was first seen running
@@ -73,21 +74,22 @@ class Supervisor:
         while time.monotonic() < deadline:
             step = self._step
             match self._event(worker):
-                case ["statement", place, line]:
-                    self._step = _Step(place, line)
+                case ["statement", place, line, held]:
+                    self._step = _Step(place, line, held)
                 case ["error", place, code, said]:
                     job.log.errors[place] = code, said
-                case ["marking", place, occasion, name]:
+                case ["marking", place, occasion, name, held]:
                     marking = place, Occasion(occasion), name
-                    self._step = _Step(step.place, step.line, marking)
+                    self._step = _Step(step.place, step.line, held, marking)
                 case ["marked", fields] if step.marking:
                     outcomes = [Outcome(**each) for each in fields.pop("outcomes")]
                     report = Report(**fields, outcomes=outcomes)
                     job.log.marks[step.marking[0]] = step.marking[1], report
-                    self._step = _Step(step.place, step.line)
+                    self._step = _Step(step.place, step.line, step.memory_held)
                     if report.met(MemoryError):  # the answer may be holding on to it
                         return False
-                case ["out of memory"]:
+                case ["out of memory", place, line]:
+                    self._step = _Step(place, line)
                     raise _Fault(_too_much_memory(job))
                 case ["ended" | "died", code]:
                     raise _Fault(f"crashed or ended Python (exit code {code}).")
@@ -126,7 +128,7 @@ class Supervisor:
         step.processor_time = min(step.processor_time, processor_time)
         # The worker and its fork each count the libraries that they share.
         shared = (1 + self._forks) * self._idle_memory
-        if memory > shared + limits.memory_megabytes * MEGABYTE:
+        if memory > shared + step.memory_held + limits.memory_megabytes * MEGABYTE:
             raise _Fault(_too_much_memory(job))
         share = 1 if step.marking or len(job.log.left_out) < PATIENCE else 1 / 5
         if time.monotonic() - step.started > (clock := share * limits.clock_seconds):
@@ -148,7 +150,9 @@ class Supervisor:
             report = Report.refused(exercise, f"Your answer {fault}")
             job.log.marks[place] = occasion, report
         elif step.line:
-            job.log.left_out[step.place] = f"`{step.line}` was left out, as it {fault}"
+            job.log.left_out[step.place] = (
+                f"`{step.line:.120}` was left out, as it {fault}"
+            )
         else:  # no step of the notebook is to blame, so another run would fare no better
             job.log.left_out[step.place] = f"The notebook {fault}"
             job.log.unfinished = True

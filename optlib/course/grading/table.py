@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 _DELIMITERS = ",;\t"
 
@@ -83,6 +84,24 @@ def as_number(cell: str) -> float | None:
         return float(cell.replace(",", "."))
     except ValueError:
         return None
+
+
+def canonical(cell: str) -> str:
+    """Return one text for all the ways of writing a number."""
+    try:
+        return str(Decimal(cell.replace(",", ".")).normalize())
+    except ArithmeticError:
+        return cell.strip()
+
+
+def saved_forms(cell: str) -> set[str]:
+    """Return the canonical texts that a cell may have become in Excel, untouched."""
+    forms = {cell}
+    for encoding in ("cp1252", "mac_roman"):
+        forms.add(cell.encode(encoding, "replace").decode("cp1252", "replace"))
+    if cell.isdecimal() and len(cell) > 11:
+        forms.add(f"{float(cell):.5E}")  # a long student number is rounded
+    return set(map(canonical, forms))
 
 
 def _name(cell: str) -> str:

@@ -16,8 +16,6 @@ from os import _exit, getpid
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
-import psutil
-
 from .job import Job
 from .limits import MEGABYTE
 from .recognition import given_code
@@ -64,7 +62,7 @@ def _work(job: Job, folder: Path, shell: Shell, events: TextIO) -> NoReturn:
         if sys.platform != "win32":
             _confine(job)
         os.chdir(folder)
-        sys.path.insert(0, str(folder))
+        sys.path.insert(0, "")  # the current folder, as in Jupyter
         tempfile.tempdir = os.environ["TMPDIR"] = str(folder)
         Replay(job, shell, tell).run()
         tell("finished")
@@ -85,12 +83,10 @@ def _confine(job: Job) -> None:
     if FORKS:
         os.setpgrp()
     signal.alarm(int(job.clock_seconds) + 5)
-    memory = psutil.Process().memory_info().vms + limits.memory_megabytes * MEGABYTE
     for kind, most in (
-        (resource.RLIMIT_AS, memory),
         (resource.RLIMIT_FSIZE, max(limits.file_megabytes, 1) * MEGABYTE),
         (resource.RLIMIT_CPU, job.clock_seconds + 5),
         (resource.RLIMIT_CORE, 0),
     ):
-        with suppress(ValueError, OSError):  # macOS has no limit on memory
+        with suppress(ValueError, OSError):
             resource.setrlimit(kind, (int(most), int(most)))
