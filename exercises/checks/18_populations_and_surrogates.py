@@ -36,6 +36,11 @@ def check_draws(answer: Answer, side: float, n: int, risk: float) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for n in (1, 1, 1, 2, 2, 3, 4):
         check_draws(answer, rng.uniform(0.3, 0.8), n, rng.uniform(0.01, 0.1))
+    # Risks just on either side of what so many draws leave. Rounding would decide a tie.
+    for n, count in ((1, 1), (2, int(rng.integers(2, 9))), (7, 2000)):
+        side = rng.uniform(0.3, 0.4)
+        for nudge in (-0.001, 0.001):
+            check_draws(answer, side, n, (1 - side**n) ** (count + nudge))
 
 
 @draws.criterion(1, "is still right, to nine digits, for a tiny target")
@@ -63,13 +68,13 @@ def check_reach(answer: Answer, ratio: float) -> None:
 
 @reach.criterion(1, "keeps the variance as it is, or shrinks it")
 def _(answer: Answer, rng: Rng) -> None:
-    for ratio in (1.0, *rng.uniform(0.7, 1, 4)):
+    for ratio in (1.0, *rng.uniform(0.7, 1, 4), 2 / 3):
         check_reach(answer, ratio)
 
 
 @reach.criterion(2, "enlarges it by a given ratio")
 def _(answer: Answer, rng: Rng) -> None:
-    for ratio in rng.uniform(1, 3, 8):
+    for ratio in (*rng.uniform(1, 3, 8), rng.uniform(5, 10)):
         check_reach(answer, ratio)
 
 
@@ -97,11 +102,25 @@ def _(answer: Answer, rng: Rng) -> None:
             due=due,
             copies=got,
         )
+    # The shares are binary fractions, so these dues are whole in floating point too.
+    for whole in (
+        [1],
+        [3],
+        [0, 1, 0],
+        [1, 1, 1, 1],
+        [0, *rng.permutation([1, 2, 5]), 0],
+    ):
+        due = np.array(whole, dtype=float)
+        got = copies(answer, rng, due * 2.0 ** rng.integers(-6, 7), int(due.sum()))
+        expect(
+            got == due,
+            "A point that is due a whole number of copies, 0 included, gets just so many.",
+            due=due,
+            copies=got,
+        )
 
 
-@wheel.criterion(2, "does so with the right mean")
-def _(answer: Answer, rng: Rng) -> None:
-    fitness, count = rng.permutation(6) + rng.uniform(0.5, 1, 6), 4
+def check_mean(answer: Answer, rng: Rng, fitness: Vector, count: int) -> None:
     due = count * fitness / fitness.sum()
     got = np.array([copies(answer, rng, fitness, count) for _ in range(500)])
     expect(np.abs(got - due) < 1, "A point is a whole copy or more from its due.")
@@ -113,13 +132,23 @@ def _(answer: Answer, rng: Rng) -> None:
     )
 
 
+@wheel.criterion(2, "does so with the right mean")
+def _(answer: Answer, rng: Rng) -> None:
+    check_mean(answer, rng, rng.permutation(6) + rng.uniform(0.5, 1, 6), 4)
+    # One large fraction among small ones, which draws without replacement shortchange.
+    small = rng.uniform(1, 1.2, 8)
+    due = np.insert(2.02 * small / small.sum(), rng.integers(9), 0.98)
+    check_mean(answer, rng, due * rng.uniform(0.1, 0.2), 3)
+
+
 ring = assignment.exercise("ring_move", "Repair a swarm")
 
 
 def check_leaders(answer: Answer, rng: Rng, rows: slice) -> None:
-    for size in (3, 5, 8, 8, 8, 8):
+    for size, best in ((3, 1), (5, 0), (5, -1), (8, 0), (8, 3), (8, -1)):
         X, P = rng.normal(size=(2, size, 3))
         records, ones = rng.normal(size=size), np.ones_like(X)
+        records[best] = records.min() - 1
         result = answer(X, 0 * X, P, records, 0.7, 1.0, 0 * ones, ones)
         V = array(result, (2, size, 3), "The pair of positions and velocities")[1]
         for j in np.arange(size)[rows]:
@@ -128,7 +157,7 @@ def check_leaders(answer: Answer, rng: Rng, rows: slice) -> None:
             expect(
                 distances[leader] < 1e-9,
                 "The social pull should aim at a remembered point, a row of P, "
-                "and not at a present position.",
+                "and not at a present position. Its random numbers are r2.",
                 particle=j,
             )
             expect(
@@ -165,6 +194,15 @@ def _(answer: Answer, rng: Rng) -> None:
         close(new_V - w * V, c * (r1 + r2) * (P - X)),
         "The velocity should be w times the old one, plus the two pulls.",
     )
+    # Without the social pull, the leader does not matter. Far points would meet any wall.
+    X, V, P = 100 * rng.normal(size=(3, 5, 3))
+    result = answer(X, V, P, rng.normal(size=5), w, c, r1, 0 * r2)
+    new_X, new_V = array(result, (2, 5, 3))
+    expect(
+        close(new_V - w * V, c * r1 * (P - X)) and close(new_X, X + new_V),
+        "The pull with r1 aims at the particle's own remembered point, "
+        "and nothing limits a velocity or a position.",
+    )
 
 
 needle = assignment.exercise("deepest_needle", "The deepest needle")
@@ -174,6 +212,21 @@ def check_needle(answer: Answer, rng: Rng, points: Vector) -> None:
     L = rng.uniform(2, 5)
     slopes = rng.uniform(-0.8, 0.8, len(points)) * L
     values = np.cumsum(slopes * np.diff(points, prepend=0))
+    check_depth(answer, points, values, L)
+
+
+def check_steep(answer: Answer, rng: Rng, places: list[int], rises: list[int]) -> None:
+    """Check slopes as steep as L, in 64ths, so that the data obey the bound exactly."""
+    L = 2.0 ** rng.integers(-2, 4)
+    points, values = (
+        np.array(places) / 64,
+        L * np.array(rises) / 64 + rng.integers(-9, 9),
+    )
+    check_depth(answer, points, values, L)
+    check_depth(answer, 1 - points[::-1], values[::-1], L)
+
+
+def check_depth(answer: Answer, points: Vector, values: Vector, L: float) -> None:
     place, depth = array(answer(points, values, L), 2)
     expect(0 <= place <= 1, "The place must lie in [0, 1].")
     grid = np.append(np.linspace(0, 1, 20_001), place)
@@ -195,12 +248,22 @@ def check_needle(answer: Answer, rng: Rng, points: Vector) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for count in (0, 1, 3, 6, 12):
         check_needle(answer, rng, np.array([0, *np.sort(rng.random(count)), 1]))
+    # The deepest gap is neither the widest nor next to the least value.
+    check_steep(answer, rng, [0, 20, 28, 38, 49, 64], [0, 20, 12, 2, 2, 17])
+    # It is the first gap, and in the mirror image the last.
+    check_steep(answer, rng, [0, 21, 40, 64], [0, 1, 9, 20])
+    # These data leave f no freedom.
+    check_steep(answer, rng, [0, 23, 64], [0, 23, 64])
 
 
 @needle.criterion(1, "finds it for any points")
 def _(answer: Answer, rng: Rng) -> None:
     for count, low in ((1, 0.3), (3, 0.0), (3, 0.6), (6, 0.0), (6, 0.6)):
         check_needle(answer, rng, low + 0.4 * np.sort(rng.random(count)))
+    # A gap beats both open ends; the nearer end wins; only one end is open.
+    check_steep(answer, rng, [3, 40, 60], [0, 2, 7])
+    check_steep(answer, rng, [9, 25, 48], [0, 12, 30])
+    check_steep(answer, rng, [0, 11, 40], [0, 3, 5])
 
 
 bolder = assignment.exercise("squared_improvement", "A bolder rule")
@@ -209,7 +272,9 @@ bolder = assignment.exercise("squared_improvement", "A bolder rule")
 @bolder.criterion(2, "is the mean square of the improvement")
 def _(answer: Answer, rng: Rng) -> None:
     nodes, weights = np.polynomial.legendre.leggauss(80)
-    for mean, deviation, z in rng.uniform([-3, 0.3, -2], [3, 3, 2], (8, 3)):
+    scores = [*(rng.permutation(8) + rng.random(8)) * 0.75 - 3, 0.0, rng.uniform(-1, 1)]
+    deviations = [*rng.uniform(0.3, 3, 9), rng.uniform(0.01, 0.02)]
+    for mean, deviation, z in zip(rng.uniform(-3, 3, 10), deviations, scores):
         t = z - 6 * (1 + nodes)
         mass = 6 * weights * np.exp(-t * t / 2) / np.sqrt(2 * np.pi)
         gain = deviation * (z - t)
@@ -228,7 +293,8 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @bolder.criterion(1, "is right where the value is certain")
 def _(answer: Answer, rng: Rng) -> None:
-    for mean, gap in rng.uniform(0.5, 3, (3, 2)):
+    gaps = rng.uniform(0.5, 3, 3) * [1, 0.01, 10]
+    for mean, gap in zip(rng.uniform(-3, 3, 3), gaps):
         for best, expected in ((mean + gap, gap**2), (mean - gap, 0), (mean, 0)):
             expect(
                 close(number(answer(mean, 0.0, best)), expected),
@@ -259,11 +325,12 @@ def reaches(
         return values[-1]
 
     with suppress(Finished):
-        answer(f, lower, upper, rng)
+        # Its own generator, so that all answers meet the same problems.
+        answer(f, lower, upper, rng.spawn(1)[0])
     expect(
         len(values), "The answer never calls f. It should be a loop, without `yield`."
     )
-    return min(values) < 1e-4
+    return min(values[:budget]) < 1e-4
 
 
 def expect_successes(trial: Callable[[], bool], hint: str) -> None:
@@ -287,12 +354,16 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @evolution.criterion(2, "descends a narrow, rotated valley")
 def _(answer: Answer, rng: Rng) -> None:
-    Q = problems.matrix_with_spectrum([1, 100, 10_000], rng)
-    centre = rng.uniform(-3, 3, 3)
-    expect_successes(
-        lambda: reaches(
+    def trial() -> bool:
+        # A new valley for each run, so that one lucky rotation cannot decide all five.
+        Q = problems.matrix_with_spectrum([1, 100, 10_000], rng)
+        centre = rng.uniform(-3, 3, 3)
+        return reaches(
             answer, rng, lambda x: float((x - centre) @ Q @ (x - centre)), 3, 5000
-        ),
+        )
+
+    expect_successes(
+        trial,
         "The moves must shrink and line up with the valley. Differences of members do "
         "both, if the child takes most of its genes from the mutant.",
     )

@@ -1,6 +1,7 @@
 """Checks for the exercises on nonlinear equations."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
@@ -45,6 +46,8 @@ def check_power(answer: Answer, p: float, alpha: float) -> None:
 
     x = 1 - alpha * residual(1) * 2e-6 / (residual(1 + 1e-6) - residual(1 - 1e-6))
     factor, true = number(answer(p, alpha)), abs(residual(x))
+    if close(factor, true, 1e-6):
+        return
     expect(
         not close(abs(factor), abs(x), 1e-6), "This is the factor of x, not that of F."
     )
@@ -52,23 +55,24 @@ def check_power(answer: Answer, p: float, alpha: float) -> None:
         not close(factor, 1 - alpha),
         "1 - α is what the linear model predicts. Evaluate F at the new point.",
     )
-    expect(
-        close(factor, true, 1e-6),
-        "A step changes |F| by another factor.",
-        measured=true,
-    )
+    expect(False, "A step changes |F| by another factor.", measured=true)
 
 
 @multiple.criterion(1, "is right when the step falls short of the root")
 def _(answer: Answer, rng: Rng) -> None:
     for p, alpha in rng.uniform([2, 0.5], [5, 1], (5, 2)):
         check_power(answer, p, alpha)
+    check_power(answer, rng.uniform(1.2, 2), 1.0)
+    for p in (1.0, rng.uniform(0.5, 0.9)):
+        check_power(answer, p, rng.uniform(0.05, 0.4))
 
 
 @multiple.criterion(1, "is right when the step overshoots")
 def _(answer: Answer, rng: Rng) -> None:
     for p, alpha in rng.uniform([0.2, 0.9], [0.4, 1], (5, 2)):
         check_power(answer, p, alpha)
+    for p in (0.5, rng.uniform(0.6, 0.9)):  # |F| stays as it is, or falls all the same
+        check_power(answer, p, 1.0)
 
 
 trap = assignment.exercise("newton_trap", "Trap Newton's method")
@@ -76,9 +80,9 @@ trap = assignment.exercise("newton_trap", "Trap Newton's method")
 
 def traps(answer: Answer, rng: Rng) -> Iterator[tuple[Callable[[float], float], float]]:
     """Check that a and b form a cycle, and yield Newton's map and a."""
-    for _ in range(5):
-        a = rng.uniform(-2, 2)
-        b = a + rng.choice([-1, 1]) * rng.uniform(0.5, 2)
+    starts, hops = rng.uniform(-2, 2, 4), rng.uniform(0.5, 2, 4) * [1, -1, 1, -1]
+    c = rng.uniform(0.5, 1)
+    for a, b in [*zip(starts, starts + hops), (0.0, c), (c, 0.0), (-c, c)]:
         p = np.poly1d(array(answer(a, b), 4))
         size = np.abs(p.coeffs).max()
         expect(
@@ -117,25 +121,31 @@ def _(answer: Answer, rng: Rng) -> None:
 product = assignment.exercise("jacobian_times", "Repair a Jacobian-free product")
 
 
-def check_product(
-    answer: Answer, rng: Rng, x_size: float, v_size: float, hint: str
-) -> None:
-    A, unit = rng.normal(size=(6, 6)), max(x_size, 1)
-    x, v = x_size * rng.normal(size=6), v_size * rng.normal(size=6)
+def check_product(answer: Answer, rng: Rng, x: Vector, v: Vector, hint: str) -> None:
+    # A and the phases keep Jv from being small by chance, which would cost it digits.
+    A = 2 * np.linalg.qr(rng.normal(size=(6, 6))).Q / max(float(np.linalg.norm(x)), 1)
+    phases = rng.uniform(0.5, 1, 6)
 
-    def fun(x: Vector) -> Vector:
-        return np.sin(A @ x / unit + 1)
+    def fun(point: Vector) -> Vector:
+        return np.sin(A @ point - A @ x + phases)
 
     with np.errstate(all="ignore"):
         Jv = array(answer(Counted(fun, 10), x, fun(x), v), 6)
-    true = np.cos(A @ x / unit + 1) * (A @ v) / unit
+    true = np.cos(phases) * (A @ v)
     expect(close(Jv, true, 1e-4, 0), hint, true_product=true)
+
+
+def awkward_vectors(rng: Rng) -> Matrix:
+    """Return rows that a test of the sum, the largest entry or each entry takes for zero."""
+    signs = [[1, -1, 1, -1, 1, -1], [-1, -1, 0, -1, -1, -1], [0, 0, 0, 0, 0, 1]]
+    return rng.integers(4, 9) / 4 * rng.permuted(signs, axis=1)
 
 
 @product.criterion(1, "makes at most one call, and is accurate for ordinary x and v")
 def _(answer: Answer, rng: Rng) -> None:
+    x, v = rng.normal(size=(2, 6))
     check_product(
-        answer, rng, 1, 1, "This is not Jv. Divide by the factor t of the step."
+        answer, rng, x, v, "This is not Jv. Divide by the factor t of the step."
     )
     F, x = Counted(np.exp, 10), rng.normal(size=3)
     answer(F, x, np.exp(x), rng.normal(size=3))
@@ -144,17 +154,29 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @product.criterion(1, "is accurate for any length of v, zero included")
 def _(answer: Answer, rng: Rng) -> None:
-    for size in (1e-9, 1e7, 0):
-        check_product(
-            answer, rng, 1, size, "The move tv should not depend on the length of v."
-        )
+    hint = "The move tv should not depend on the length of v."
+    for size in (1e-9, 1e7, 1e12, 0):
+        x, v = rng.normal(size=(2, 6))
+        check_product(answer, rng, x, size * v, hint)
+    hint = "This v is not zero. Judge it by a norm, not by single entries or their sum."
+    for v in awkward_vectors(rng):
+        check_product(answer, rng, rng.normal(size=6), v, hint)
 
 
 @product.criterion(1, "is accurate for any size of x, zero included")
 def _(answer: Answer, rng: Rng) -> None:
-    check_product(answer, rng, 1e8, 1, "The move is lost in the rounding of a large x.")
-    for size in (1e-9, 0):
-        check_product(answer, rng, size, 1, "The move must not vanish along with x.")
+    hint = "The move is lost in the rounding of a large x. Let it grow with ‖x‖."
+    for x in (rng.normal(size=6), *awkward_vectors(rng)):
+        check_product(answer, rng, 1e8 * x, rng.normal(size=6), hint)
+    hint = "The move must not vanish along with x."
+    for size in (1e-6, 1e-9, 0):
+        x, v = rng.normal(size=(2, 6))
+        check_product(answer, rng, size * x, v, hint)
+    hint = "The length of the move tv must suit x, whatever the length of v."
+    check_product(answer, rng, rng.permutation(np.eye(6)[0]), rng.normal(size=6), hint)
+    for x_size, v_size in ((1e8, 1e-9), (1e8, 1e7), (0, 1e-9), (0, 1e7)):
+        x, v = rng.normal(size=(2, 6))
+        check_product(answer, rng, x_size * x, v_size * v, hint)
 
 
 sparse = assignment.exercise("sparse_update", "Keep Broyden's matrix sparse")
@@ -164,6 +186,7 @@ def check_sparse(answer: Answer, rng: Rng, s: Vector) -> tuple[Matrix, Matrix]:
     """Check the pattern and the secant equation. Return the change and the masked steps."""
     pattern = (rng.random((6, 6)) < 0.4) | np.eye(6, dtype=bool)
     pattern[0] = [True, True, False, False, False, False]
+    pattern[1, 5] = True  # row 1 must change even if s[1] is zero
     B, J = rng.normal(size=(2, 6, 6)) * pattern
     B[0, 1] = 0
     with np.errstate(all="ignore"):
@@ -181,6 +204,9 @@ def check_sparse(answer: Answer, rng: Rng, s: Vector) -> tuple[Matrix, Matrix]:
 def _(answer: Answer, rng: Rng) -> None:
     for s in rng.normal(size=(4, 6)):
         check_sparse(answer, rng, s)
+    # The part of s that row 0 sees has the sum zero, and then no positive entry.
+    for signs in ([1, -1] * 3, [-1] * 6):
+        check_sparse(answer, rng, rng.uniform(0.5, 2) * np.array(signs))
 
 
 @sparse.criterion(2, "changes B as little as possible, even if s has zeros")
@@ -227,6 +253,9 @@ def check_anderson(answer: Answer, rng: Rng, memory: int) -> None:
 @mixing.criterion(1, "is the plain iteration when the memory is 0")
 def _(answer: Answer, rng: Rng) -> None:
     check_anderson(answer, rng, 0)
+    # This iteration never settles, so only a limit on the loop could end it.
+    shift = rng.uniform(1, 2, 3)
+    first_steps(answer(lambda x: shift - x, np.zeros(3), 0), 120, 3)
 
 
 @mixing.criterion(3, "takes the best mixture of the recent images")
@@ -238,11 +267,34 @@ def _(answer: Answer, rng: Rng) -> None:
 arc = assignment.exercise("arclength_step", "Step around a fold")
 
 
-def walk(
-    answer: Answer, rng: Rng
-) -> Iterator[tuple[Vector, float, Vector, Vector, Matrix]]:
-    """Go round a closed curve in space. Yield t, h, the move, the new t and the Jacobian."""
-    w, c, h = rng.uniform(1, 2), rng.uniform(0.2, 0.5), rng.uniform(0.2, 0.3)
+#: The old t, h, the move, the new t, and the Jacobian at the new point.
+Arc: TypeAlias = tuple[Vector, float, Vector, Vector, Matrix]
+
+
+def checked_arc(
+    answer: Answer,
+    fun: Callable[[Vector], Vector],
+    jac: Callable[[Vector], Matrix],
+    z: Vector,
+    t: Vector,
+    h: float,
+) -> Arc:
+    result = answer(fun, jac, z, t, h)
+    expect(
+        isinstance(result, tuple | list) and len(result) == 2, "Return the pair (z, t)."
+    )
+    new_z, new_t = array(result[0], len(z), "z"), array(result[1], len(z), "t")
+    expect(
+        np.abs(fun(new_z)) <= 1e-10,  # whichever norm the answer takes
+        "The new point is not on the curve. Go on with Newton's method until ‖H‖ ≤ 1e-10.",
+        H=fun(new_z),
+    )
+    return t, h, new_z - z, new_t, jac(new_z)
+
+
+def walk(answer: Answer, rng: Rng, w: float, h: float) -> Iterator[Arc]:
+    """Go round a closed curve in space, whose bends grow sharper with w."""
+    c = rng.uniform(0.2, 0.5)
 
     def fun(z: Vector) -> Vector:
         return np.array([z[0] ** 2 + w * z[2] ** 2 - 1, z[1] - c * z[0] ** 2])
@@ -252,25 +304,38 @@ def walk(
 
     z, t = np.array([1, c, 0]), np.array([0, 0, rng.choice([-1.0, 1.0])])
     for _ in range(25):
-        result = answer(fun, jac, z, t, h)
-        expect(
-            isinstance(result, tuple | list) and len(result) == 2,
-            "Return the pair (z, t).",
-        )
-        new_z, new_t = array(result[0], 3, "z"), array(result[1], 3, "t")
-        expect(
-            np.linalg.norm(fun(new_z)) <= 1e-9,
-            "The new point is not on the curve. Go on with Newton's method until it is.",
-            H=fun(new_z),
-        )
-        yield t, h, new_z - z, new_t, jac(new_z)
-        z, tangent = new_z, np.cross(*jac(new_z))
+        yield (taken := checked_arc(answer, fun, jac, z, t, h))
+        z = z + taken[2]
+        tangent = np.cross(*jac(z))
         t = np.sign(tangent @ t) * tangent / np.linalg.norm(tangent)
+
+
+def on_a_circle(answer: Answer, rng: Rng, n: int, h: float, sign: int) -> Arc:
+    """Take one step on a unit circle in n + 1 variables, where ‖H(z + ht)‖ is h²."""
+    frame = np.linalg.qr(rng.normal(size=(n + 1, n + 1))).Q
+    normals = frame[2:]
+
+    def fun(z: Vector) -> Vector:
+        return np.append(normals @ z, sign * (z @ z - 1))
+
+    def jac(z: Vector) -> Matrix:
+        return np.vstack([normals, 2 * sign * z])
+
+    return checked_arc(answer, fun, jac, frame[0], frame[1], h)
+
+
+def arcs(answer: Answer, rng: Rng) -> Iterator[Arc]:
+    yield from walk(answer, rng, rng.uniform(1, 2), rng.uniform(0.2, 0.3))
+    yield from walk(answer, rng, 2.0, 0.3)
+    for n, sign in ((1, 1), (4, -1)):
+        # The last two steps start just outside the tolerance, and inside it.
+        for h in (rng.uniform(0.1, 0.3), 1.05e-5, 5e-6):
+            yield on_a_circle(answer, rng, n, h, sign)
 
 
 @arc.criterion(2, "lands on the curve, at the distance h along the old tangent")
 def _(answer: Answer, rng: Rng) -> None:
-    for t, h, move, _, _ in walk(answer, rng):
+    for t, h, move, _, _ in arcs(answer, rng):
         expect(
             close(t @ move, h, 1e-7) and np.linalg.norm(move) < 2 * h,
             "The corrections must stay in the plane through z + ht that is orthogonal to t.",
@@ -280,7 +345,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @arc.criterion(2, "returns the unit tangent that points onward")
 def _(answer: Answer, rng: Rng) -> None:
-    for t, _, _, new_t, J in walk(answer, rng):
+    for t, _, _, new_t, J in arcs(answer, rng):
         expect(close(np.linalg.norm(new_t), 1), "The new t should have length 1.")
         expect(np.abs(J @ new_t) < 1e-6, "The new t is not tangent at the new point.")
         expect(
@@ -308,14 +373,16 @@ def check_radiation(answer: Answer, rng: Rng, c: float, calls: int) -> None:
 
 @budget.criterion(1, "needs at most 100 calls when c is about 0.5")
 def _(answer: Answer, rng: Rng) -> None:
-    check_radiation(answer, rng, rng.uniform(0.4, 0.6), 100)
+    # For some c in so fine a sweep, a loose stopping test ends just above the tolerance.
+    for c in np.linspace(0.4, 0.59, 20) + rng.uniform(0, 0.01):
+        check_radiation(answer, rng, c, 100)
 
 
 @budget.criterion(2, "needs at most 100 calls when c is about 0.9999")
 def _(answer: Answer, rng: Rng) -> None:
-    check_radiation(answer, rng, 1 - rng.uniform(1e-4, 2e-4), 100)
+    check_radiation(answer, rng, 1 - rng.uniform(1e-4, 1.05e-4), 100)
 
 
 @budget.criterion(2, "needs at most 20 calls when c is about 0.9999")
 def _(answer: Answer, rng: Rng) -> None:
-    check_radiation(answer, rng, 1 - rng.uniform(1e-4, 2e-4), 20)
+    check_radiation(answer, rng, 1 - rng.uniform(1e-4, 1.05e-4), 20)

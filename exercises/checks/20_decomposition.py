@@ -1,5 +1,8 @@
 """Checks for the exercises on decomposition."""
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 
 from optlib import problems
@@ -11,15 +14,15 @@ assignment = Assignment("20_decomposition")
 sweep = assignment.exercise("product_sweep", "A sweep by hand")
 
 
-def drawn_sweep(answer: Answer, rng: Rng) -> tuple[float, ...]:
-    u, v, a, lam = rng.uniform(0.5, 3, 4)
-    return u, v, a, lam, *array(answer(u, v, a, lam), 2, "The pair (u, v)")
+def drawn_sweeps(answer: Answer, rng: Rng) -> Iterator[tuple[float, ...]]:
+    for signs in product([1, -1], repeat=3):
+        u, v, a, lam = rng.uniform(0.5, 3, 4) * [*signs, 1]
+        yield u, v, a, lam, *array(answer(u, v, a, lam), 2, "The pair (u, v)")
 
 
 @sweep.criterion(1, "minimizes over u")
 def _(answer: Answer, rng: Rng) -> None:
-    for _ in range(5):
-        _u, v, a, lam, new_u, _v = drawn_sweep(answer, rng)
+    for _u, v, a, lam, new_u, _v in drawn_sweeps(answer, rng):
         expect(not close(new_u * v, a), "This ignores the penalty, which pulls u to 0.")
         expect(
             close((a - new_u * v) * v, lam * new_u),
@@ -29,8 +32,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @sweep.criterion(2, "then minimizes over v")
 def _(answer: Answer, rng: Rng) -> None:
-    for _ in range(5):
-        u, _v, a, lam, new_u, new_v = drawn_sweep(answer, rng)
+    for u, _v, a, lam, new_u, new_v in drawn_sweeps(answer, rng):
         expect(new_u != 0, "The origin is stationary, but a sweep does not land on it.")
         expect(
             not close((a - u * new_v) * u, lam * new_v),
@@ -46,9 +48,10 @@ proximal = assignment.exercise("proximal_update", "A proximal update")
 
 
 def check_proximal(answer: Answer, rng: Rng, lowest: float, tau: float) -> None:
-    for size in (1, 2, 4):
+    blocks = [rng.permutation(6)[:size] for size in (1, 2, 4, 6)]
+    for block in [*blocks, np.array([5, 0, rng.integers(1, 5)])]:  # in no order
         Q = problems.matrix_with_spectrum(np.linspace(lowest, 4, 6), rng)
-        c, x, block = rng.normal(size=6), rng.normal(size=6), rng.permutation(6)[:size]
+        c, x = rng.normal(size=(2, 6))
         z = array(answer(Q, c, x.copy(), block, tau), 6)
         expect(
             np.delete(z, block) == np.delete(x, block),
@@ -60,7 +63,7 @@ def check_proximal(answer: Answer, rng: Rng, lowest: float, tau: float) -> None:
             "The price is on the distance from x, not from the origin.",
         )
         expect(
-            not close((Q[np.ix_(block, block)] @ z[block]), -c[block]),
+            len(block) == 6 or not close(Q[np.ix_(block, block)] @ z[block], -c[block]),
             "The fixed variables still pull on the block, through the rest of its rows of Q.",
         )
         slope = g + tau * (z - x)[block]
@@ -133,6 +136,9 @@ def check_sweeps(answer: Answer, rng: Rng, A: Matrix, hint: str) -> None:
             result = np.asarray(answer(A.copy(), b.copy(), x.copy(), sweeps))
         expect(result.dtype.kind != "f" or np.isfinite(result).all(), hint)
         expect(close(array(result, x.size), expected), hint, expected=expected)
+    expect(
+        close(array(answer(A, b, x, 0), n), x), "With no sweeps, x stays where it is."
+    )
 
 
 @columns.criterion(1, "is exact in one variable")
@@ -154,6 +160,13 @@ def _(answer: Answer, rng: Rng) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     hint = "One column is zero. Skip it, and update the others as usual."
     check_sweeps(answer, rng, rng.normal(size=(6, 3)) * [1, 0, 1], hint)
+    hint = "The first and the last column are zero. Skip both, and update the others."
+    check_sweeps(answer, rng, rng.normal(size=(3, 6)) * [0, 1, 1, 1, 1, 0], hint)
+    hint = (
+        "Skip a column only if all its entries are zero, not some of them or their sum."
+    )
+    signs = np.array([[0, 1, -1, 0], [1, -1, -1, 0], [1, 1, -1, 0], [0, -1, -1, 1]])
+    check_sweeps(answer, rng, signs * rng.uniform(0.5, 2, 4), hint)
 
 
 trap = assignment.exercise("jacobi_trap", "Defeat a damped Jacobi method")
@@ -186,6 +199,7 @@ def check_trap(answer: Answer, n: int, omega: float) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for n in rng.integers(5, 10, 4).tolist():
         check_trap(answer, n, rng.uniform(0.7, 1))
+    check_trap(answer, int(rng.integers(5, 10)), 1.0)
 
 
 @trap.criterion(3, "defeats any damping above 2/n")
@@ -193,6 +207,10 @@ def _(answer: Answer, rng: Rng) -> None:
     for n in rng.integers(3, 20, 4).tolist():
         check_trap(answer, n, (2 + 10 ** rng.uniform(-4, -2)) / n)
         check_trap(answer, n, rng.uniform(2.1 / n, 1))
+    # The ends of the stated ranges, and every order of magnitude of nω - 2 between them.
+    for n in (3, int(rng.integers(20, 40))):
+        for excess in np.geomspace(1e-4, 1, 17):
+            check_trap(answer, n, min(float(2 + excess) / n, 1.0))
 
 
 overshoot = assignment.exercise("relaxation_factor", "Overshoot on purpose")
@@ -205,22 +223,33 @@ def speed(Q: Matrix, omega: float) -> float:
     return float(-np.log10(np.abs(factors).max()))
 
 
-def share_of_best(answer: Answer, rng: Rng, n: int) -> tuple[float, bool]:
+def chain(springs: Vector) -> Matrix:
+    """Return the Hessian of the beads between these springs."""
+    stretch = np.diff(np.eye(len(springs) + 1)[:, 1:-1], axis=0)
+    return stretch.T @ (springs[:, None] * stretch)
+
+
+def best_factor(Q: Matrix) -> float:
+    """Young's theorem gives the best ω for a tridiagonal Q from the rate at ω = 1."""
+    return float(2 / (1 + np.sqrt(1 - 10 ** -speed(Q, 1.0))))
+
+
+def chain_with_best_near(rng: Rng, n: int, omega: float) -> Matrix:
+    chains = map(chain, rng.uniform(1, 3, (40, n + 1)))
+    return min(chains, key=lambda Q: abs(best_factor(Q) - omega))
+
+
+def share_of_best(answer: Answer, Q: Matrix) -> tuple[float, bool]:
     """Return the answer's speed over the best possible, and whether its ω is too small."""
-    springs: Vector = rng.uniform(1, 3, n + 1)
-    stretch = np.diff(np.eye(n + 2)[:, 1:-1], axis=0)
-    Q = stretch.T @ (springs[:, None] * stretch)
-    omega = number(answer(Q.copy()))
+    omega, best = number(answer(Q.copy())), best_factor(Q)
     expect(0 < omega < 2, "Outside 0 < ω < 2 an update does not lower f.")
-    # Young's theorem gives the best factor for a tridiagonal Q from the rate at ω = 1.
-    best = 2 / (1 + np.sqrt(1 - 10 ** -speed(Q, 1.0)))
-    return speed(Q, omega) / float(-np.log10(best - 1)), bool(omega < best)
+    return speed(Q, omega) / float(-np.log10(best - 1)), omega < best
 
 
 @overshoot.criterion(2, "reaches half of the best speed")
 def _(answer: Answer, rng: Rng) -> None:
     for n in rng.permutation([3, 3, 3, 3, 4, 4, 9, 12, 18, 20, 22, 24]):
-        share, timid = share_of_best(answer, rng, n)
+        share, timid = share_of_best(answer, chain(rng.uniform(1, 3, n + 1)))
         expect(
             share >= 0.5,
             "Overshoot more boldly on this chain, but stay clear of 2."
@@ -232,11 +261,17 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @overshoot.criterion(3, "reaches 90% of the best speed")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in rng.permutation([3, 5, 7, 10, 15, 24]):
-        share, _timid = share_of_best(answer, rng, n)
+    chains = [chain(rng.uniform(1, 3, n + 1)) for n in (3, 5, 10, 15)]
+    # Best factors just above a round number, or halfway between two, expose a rough search.
+    for n, omega in ((3, 1.11), (8, 1.505), (22, 1.776), (24, 1.781)):
+        chains.append(chain_with_best_near(rng, n, omega))
+    # With soft springs at its ends, a chain wants a larger ω than its length suggests.
+    chains.append(chain(rng.uniform([1, 2.7, 2.7, 1], [1.2, 3, 3, 1.2])))
+    for i in rng.permutation(len(chains)):
+        share, _timid = share_of_best(answer, chains[i])
         expect(
             share >= 0.9,
             "The best ω depends on Q, and the peak is sharp. Write the sweep as a matrix, "
-            "and minimize the largest modulus of its eigenvalues.",
+            "and minimize the largest modulus of its eigenvalues, to two decimals of ω.",
             share_of_best=share,
         )

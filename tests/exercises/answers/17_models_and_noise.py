@@ -87,6 +87,73 @@ def share_of_the_first_value(*args):
     return share(*args, shift=0)
 
 
+@answers.right("share_solved")
+def by_the_share_that_remains(runs, sizes, f_best, tau, budget):
+    solved = set()
+    for p, values in enumerate(runs):
+        for call, value in enumerate(values, 1):
+            remains = (value - f_best[p]) / (values[0] - f_best[p])
+            if remains <= tau and call / (sizes[p] + 1) <= budget:
+                solved.add(p)
+    return len(solved) / len(runs)
+
+
+def judged(is_solved, runs, sizes, f_best, tau, budget, start=lambda run: run[0]):
+    """Return the share of the runs that pass is_solved(values, target, calls allowed)."""
+    return np.mean(
+        [
+            is_solved(run, least + tau * (start(run) - least), budget * (n + 1))
+            for run, n, least in zip(runs, sizes, f_best)
+        ]
+    )
+
+
+def reached(run, target, calls):
+    return run[: int(calls)].min() <= target
+
+
+@answers.wrong("share_solved", "may rise again")
+def fails_if_the_run_ends_high(*args):
+    return judged(lambda run, aim, k: run[-1] <= aim and reached(run, aim, k), *args)
+
+
+@answers.wrong("share_solved", "may rise again")
+def last_affordable_value(*args):
+    return judged(lambda run, aim, k: run[: int(k)][-1] <= aim, *args)
+
+
+@answers.wrong("share_solved", "may rise again")
+def counts_the_misses(*args):
+    return judged(lambda run, aim, k: sum(run > aim) + 1 <= min(k, len(run)), *args)
+
+
+@answers.wrong("share_solved", "up to its very last")
+def drops_the_last_call(*args):
+    return judged(
+        lambda run, aim, k: reached(run[: max(len(run) - 1, 1)], aim, k), *args
+    )
+
+
+@answers.wrong("share_solved", "the next does not")
+def rounds_the_budget(*args):
+    return judged(lambda run, aim, k: reached(run, aim, k + 0.25), *args)
+
+
+@answers.wrong("share_solved", "equals the target")
+def strictly_below(*args):
+    return judged(lambda run, aim, k: run[: int(k)].min() < aim, *args)
+
+
+@answers.wrong("share_solved", "index 0 need not")
+def zero_means_failure(*args):
+    return judged(lambda run, aim, k: 0 < np.argmax(run <= aim) <= k - 1, *args)
+
+
+@answers.wrong("share_solved", "even if later values are higher")
+def from_the_highest_value(*args):
+    return judged(reached, *args, start=np.max)
+
+
 @answers.right("spoiling_point")
 def by_a_pencil_of_line_pairs(S):
     points = np.vstack([S, [0, 0]])
@@ -117,6 +184,40 @@ def collinear(S):
 @answers.wrong("spoiling_point", "too near")
 def repeated(S):
     return S[0]
+
+
+def chords(S):
+    """Return the far ends of some chords of the conic that begin at the origin."""
+    x, y = S.T
+    d, e, a, b = np.linalg.solve(np.column_stack([x, y, x * x, x * y]), -y * y)
+    slopes = (0.3, 1, -1, 2, -2, -0.5, 4, 0)
+    return [-(d + e * m) / (a + b * m + m * m) * np.array([1, m]) for m in slopes]
+
+
+def first_chord(S, others, near=0.05, far=100):
+    for s in chords(S):
+        if np.linalg.norm(others - s, axis=1).min() >= near and np.hypot(*s) <= far:
+            return s
+
+
+@answers.right("spoiling_point")
+def first_chord_that_fits(S):
+    return first_chord(S, np.vstack([S, [0, 0]]))
+
+
+@answers.wrong("spoiling_point", "too near")
+def ignores_the_origin(S):
+    return first_chord(S, S)
+
+
+@answers.wrong("spoiling_point", "too near")
+def keeps_too_little_distance(S):
+    return first_chord(S, np.vstack([S, [0, 0]]), near=0.04)
+
+
+@answers.wrong("spoiling_point", "farther than 100")
+def at_any_distance(S):
+    return first_chord(S, np.vstack([S, [0, 0]]), far=np.inf)
 
 
 def regression(fun, X):

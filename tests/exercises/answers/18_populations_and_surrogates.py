@@ -22,6 +22,11 @@ def with_cancellation(side, n, risk):
     return math.ceil(math.log(risk) / math.log(1 - side**n))
 
 
+@answers.wrong("draws_needed", "Round up")
+def to_the_nearest(side, n, risk):
+    return round(math.log(risk) / math.log1p(-(side**n)))
+
+
 @answers.right("blend_reach")
 def by_roots(ratio):
     return np.roots([2, 2, 2 - 3 * ratio]).max()
@@ -56,6 +61,35 @@ def largest_remainders(fitness, count, rng):
     return [*whole, *np.argsort(-(due % 1))[: count - len(whole)]]
 
 
+def with_leftovers(fitness, count, choose):
+    due = count * fitness / fitness.sum()
+    whole = np.repeat(np.arange(len(due)), due.astype(int))
+    return [*whole, *choose(due % 1, count - len(whole))]
+
+
+@answers.right("even_wheel")
+def pointers_for_the_leftovers(fitness, count, rng):
+    def choose(parts, k):
+        return np.searchsorted(np.cumsum(parts), rng.random() + np.arange(k))
+
+    return with_leftovers(fitness, count, choose)
+
+
+@answers.wrong("even_wheel", "biased")
+def leftovers_without_replacement(fitness, count, rng):
+    def choose(parts, k):
+        return rng.choice(len(parts), k, replace=False, p=parts / k) if k else []
+
+    return with_leftovers(fitness, count, choose)
+
+
+@answers.wrong("even_wheel", "whole number of copies")
+def at_random_among_equals(fitness, count, rng):
+    if np.ptp(fitness) == 0:
+        return rng.integers(len(fitness), size=count)
+    return by_rounding_the_running_sum(fitness, count, rng)
+
+
 def move(X, V, P, records, w, c, r1, r2, mode="wrap", aim=None):
     near = np.arange(len(X)).take(np.arange(len(X))[:, None] + [-1, 0, 1], mode=mode)
     leaders = near[np.arange(len(X)), records[near].argmin(axis=1)]
@@ -81,6 +115,11 @@ def follows_positions(X, *args):
 @answers.wrong("ring_move", "not its old one")
 def with_the_old_velocity(X, V, *args):
     return X + V, move(X, V, *args)[1]
+
+
+@answers.wrong("ring_move", "own remembered point")
+def both_pulls_to_the_leader(X, V, P, records, w, c, r1, r2):
+    return move(X, V, P, records, w, c, 0 * r1, r1 + r2)
 
 
 def crossings(points, values, L):
@@ -110,6 +149,14 @@ def in_the_middle_of_a_gap(points, values, L):
     return points[j : j + 2].mean(), values[j : j + 2].min() - L * np.diff(points)[
         j
     ] / 2
+
+
+@answers.wrong("deepest_needle", "f can go lower")
+def always_an_open_end(points, values, L):
+    ends = [(0, values[0] - L * points[0]), (1, values[-1] - L * (1 - points[-1]))]
+    closed = points[0] == 0 and points[-1] == 1
+    pairs = crossings(points, values, L) if closed else ends
+    return min(pairs, key=lambda pair: pair[1])
 
 
 def normal_parts(mean, deviation, best):

@@ -67,6 +67,29 @@ def relative_to_x(F, x, Fx, v):
     return (F(x + t * v) - Fx) / t
 
 
+@answers.right("jacobian_times")
+def with_a_long_move(F, x, Fx, v):
+    t = 1e-5 * max(1, norm(x)) / (norm(v) or 1)
+    return (F(x + t * v) - Fx) / t
+
+
+@answers.wrong("jacobian_times", "This v is not zero")
+def one_zero_entry_is_enough(F, x, Fx, v):
+    return along_a_unit_vector(F, x, Fx, v) * v.all()
+
+
+@answers.wrong("jacobian_times", "rounding of a large x")
+def by_the_largest_signed_entry(F, x, Fx, v):
+    t = 1e-8 * max(1, x.max()) / (norm(v) or 1)
+    return (F(x + t * v) - Fx) / t
+
+
+@answers.wrong("jacobian_times", "whatever the length of v")
+def one_repair_at_a_time(F, x, Fx, v):
+    t = 1e-8 * (norm(x) if norm(x) > 100 else 1 / (norm(v) or 1))
+    return (F(x + t * v) - Fx) / t
+
+
 @answers.right("sparse_update")
 def shortest_change_of_each_row(B, s, y, pattern):
     for row, free, target in zip(B, pattern, y):
@@ -115,6 +138,11 @@ def never_forgets(G, x, memory):
     return mixed(G, x, 100)
 
 
+@answers.wrong("anderson", "ended after 100")
+def for_a_hundred_steps(G, x, memory):
+    yield from islice(mixed(G, x, memory), 100)
+
+
 def corrected(H, JH, z, t, h, iterations=8):
     new = z + h * t
     for _ in range(iterations):
@@ -139,10 +167,38 @@ def one_correction(H, JH, z, t, h):
     return corrected(H, JH, z, t, h, iterations=1)
 
 
+def within_the_plane(H, JH, z, t, h, tol):
+    basis, z = np.linalg.svd([t])[2][1:].T, z + h * t
+    while np.abs(H(z)).max() > tol:
+        z = z - basis @ np.linalg.solve(JH(z) @ basis, H(z))
+    tangent = t - np.linalg.pinv(JH(z)) @ JH(z) @ t
+    return z, tangent / norm(tangent)
+
+
+@answers.right("arclength_step")
+def in_the_maximum_norm(*args):
+    return within_the_plane(*args, tol=1e-10)
+
+
+@answers.wrong("arclength_step", "not on the curve")
+def with_a_loose_tolerance(*args):
+    return within_the_plane(*args, tol=1e-9)
+
+
 @answers.right("solve_radiation")
 def by_anderson(F, x):
     *_, last = islice(mixed(lambda x: x - F(x), x, 2), 20)
     return last.x
+
+
+@answers.right("solve_radiation")
+def with_a_longer_memory(F, x):
+    images, residuals = [], []
+    while np.abs(residual := F(x)).max() > 1e-10:
+        images, residuals = [*images[-5:], x - residual], [*residuals[-5:], residual]
+        weights = np.linalg.lstsq(np.diff(residuals, axis=0).T, residual)[0]
+        x = images[-1] - weights @ np.diff(images, axis=0)
+    return x
 
 
 @answers.wrong("solve_radiation", "Too many calls")

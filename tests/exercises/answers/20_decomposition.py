@@ -90,6 +90,23 @@ def divides_by_zero(*args):
     return swept(*args, skip=False)
 
 
+@answers.wrong("column_sweeps", "only if all its entries")
+def skips_sparse_columns(A, b, x, sweeps):
+    full = A.all(axis=0)
+    x[full] = swept(A[:, full], b - A[:, ~full] @ x[~full], x[full], sweeps)
+    return x
+
+
+@answers.wrong("column_sweeps", "With no sweeps")
+def at_least_one_sweep(A, b, x, sweeps):
+    return swept(A, b, x, max(sweeps, 1))
+
+
+@answers.wrong("column_sweeps", "The first and the last column")
+def never_tests_the_first_column(A, b, x, sweeps):
+    return swept(A, b, x, sweeps, skip=A[:, 0].any())
+
+
 @answers.right("jacobi_trap")
 def with_alternating_signs(n, omega):
     signs = (-1.0) ** np.arange(n)
@@ -112,6 +129,12 @@ def from_the_chapter(n, omega):
     return 0.1 * np.eye(n) + 0.9
 
 
+@answers.wrong("jacobi_trap", "positive definite")
+def with_too_wide_a_margin(n, omega):
+    coupling = (2.00011 / omega - 1) / (n - 1)
+    return coupling + (1 - coupling) * np.eye(n)
+
+
 @answers.right("relaxation_factor")
 def by_youngs_formula(Q):
     rho = np.abs(np.linalg.eigvals(np.eye(len(Q)) - Q / np.diag(Q)[:, None])).max()
@@ -126,3 +149,13 @@ def timid(Q):
 @answers.wrong("relaxation_factor", "depends on Q")
 def one_for_all(Q):
     return 1.7
+
+
+@answers.wrong("relaxation_factor", "depends on Q")
+def as_for_equal_springs(Q):
+    return 2 / (1 + np.sin(np.pi / (len(Q) + 1)))
+
+
+@answers.wrong("relaxation_factor", "two decimals")
+def on_a_coarse_grid(Q):
+    return np.ceil(20 * by_youngs_formula(Q)) / 20
