@@ -44,6 +44,7 @@ class Guard:
         self.kwargs: dict[str, Any] = {}
         self.returned: Any = _NOTHING
         self._tidy = tidy
+        self._excused: FrameType | None = None  # a frame that may call anything
         self._banned = _Functions((*SOLVERS, *exercise.forbid))
         # What a check hands to the answer may call anything.
         self._allowed = _Functions((f"{CHECKS_PACKAGE}.", *exercise.allow))
@@ -92,12 +93,17 @@ class Guard:
             threading.setprofile(previous_for_threads)
 
     def _on_event(self, frame: FrameType, event: str, argument: Any) -> None:
+        if self._excused:  # walking the stack at each call of an allowed solver is slow
+            if event == "return" and frame is self._excused:
+                self._excused = None
+            return
         if event != "call" or self.violation or not self._banned.holds(frame):
             return
         caller: FrameType | None = frame
         while caller is not None and caller.f_code is not WATCHED:
             # Importing a module runs its code, which is no use of it.
             if self._allowed.holds(caller) or _module(caller).startswith("importlib."):
+                self._excused = caller
                 return
             caller = caller.f_back
         public = [part for part in _module(frame).split(".") if part[0] != "_"]

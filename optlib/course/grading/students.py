@@ -135,11 +135,10 @@ def _in_folder(
         # Beside loose notebooks, a zip is one more hand-in, but a folder may be a pile.
         peers = votes if entry[1][-1].lower().endswith(".zip") else folders
         others, ayes = len(peers) - 1, sum(peers.values()) - votes[entry]
-        repeats = (
-            max(Counter(s for file in inside for s in file.sets).values(), default=1)
-            - 1
-        )
-        is_own = entry in folders and 0 < others <= 2 * ayes and repeats <= ayes
+        # A student may leave a spare copy, but more look like a pile of downloads.
+        answers = Counter(name for file in inside for name in file.sets)
+        is_pile = max(answers.values(), default=0) > 2
+        is_own = entry in folders and 0 < others <= 2 * ayes and not is_pile
         name = prefix + entry[0]
         by_name = _grouped(inside, lambda file: tuple(n for n, _ in file.trail))
         is_plain = len(by_name) == 1 and votes[entry]
