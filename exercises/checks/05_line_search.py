@@ -92,6 +92,33 @@ def waves(m: float, kind: type[Curve] = Curve) -> Curve:
     )
 
 
+def shelf(m: float, kind: type[Curve] = Curve) -> Curve:
+    """Return a line that flattens early, so that Armijo's condition fails while it falls."""
+    return kind(
+        f"1/(1 + 9α/m) + 0.09α/m, m = {m:.6g}",
+        lambda a: 1 / (1 + 9 * a / m) + 0.09 * a / m,
+        lambda a: (0.09 - 9 / (1 + 9 * a / m) ** 2) / m,
+    )
+
+
+def stairs(m: float, kind: type[Curve] = Curve) -> Curve:
+    """Return a line that steepens again and again, so that a fit may have no minimizer."""
+    return kind(
+        f"(α/m)⁴/4 - α/m - sin(20α/m)/25, m = {m:.6g}",
+        lambda a: (a / m) ** 4 / 4 - a / m - np.sin(20 * a / m) / 25,
+        lambda a: ((a / m) ** 3 - 1 - 0.8 * np.cos(20 * a / m)) / m,
+    )
+
+
+def hump(m: float, kind: type[Curve] = Curve) -> Curve:
+    """Return a line that falls steeply at m, while a fit puts its minimizer before m."""
+    return kind(
+        f"(α/m - 1)²/2 - 3 sin(7α/m)/14, m = {m:.6g}",
+        lambda a: (a / m - 1) ** 2 / 2 - 3 * np.sin(7 * a / m) / 14,
+        lambda a: (a / m - 1 - 1.5 * np.cos(7 * a / m)) / m,
+    )
+
+
 def barrier(m: float) -> Curve:
     return Curve(
         f"-4α/m - ln(1 - α/m), m = {m:.6g}",
@@ -142,13 +169,18 @@ def _(answer: Answer, rng: Rng) -> None:
     for gamma in rng.uniform(0.2, 0.45, 5):
         check_interval(answer, rng, gamma, rng.uniform(0.7, 0.95))
     check_interval(answer, rng, 0.2, rng.uniform(0.3, 0.5))
+    for gamma in rng.uniform([0.01, 0.2], [0.05, 0.3]):
+        for side in (-1e-3, 1e-3):  # where the two upper limits change places
+            check_interval(answer, rng, gamma, 1 - 2 * gamma + side)
 
 
 repair = assignment.exercise("between_the_lines", "Repair Goldstein's search")
 
 
-def check_goldstein(answer: Answer, rng: Rng, phi: Curve, first: float) -> None:
-    gamma1, gamma2 = rng.uniform(0.2, 0.4), rng.uniform(0.6, 0.8)
+def check_goldstein(
+    answer: Answer, rng: Rng, phi: Curve, first: float, gap: float = 0.3
+) -> None:
+    gamma1, gamma2 = 0.5 + gap * rng.uniform([-1, 1 / 3], [-1 / 3, 1])
     alpha = number(answer(phi, phi.slope(0.0), first, gamma1, gamma2))
     expect(alpha > 0, "The step must be positive.")
     share = phi.share(alpha)
@@ -170,6 +202,8 @@ def _(answer: Answer, rng: Rng) -> None:
     for curve in (parabola, quartic, hyperbola):
         m = rng.uniform(3, 9)
         check_goldstein(answer, rng, curve(m), m * rng.uniform(5, 50))
+        # So narrow a window is jumped over, unless the search keeps both ends.
+        check_goldstein(answer, rng, curve(m), m * rng.uniform(5, 50), gap=0.003)
 
 
 @repair.criterion(1, "lengthens a first trial that is too short")
@@ -177,12 +211,15 @@ def _(answer: Answer, rng: Rng) -> None:
     for curve in (parabola, quartic, waves):
         m = rng.uniform(3, 9)
         check_goldstein(answer, rng, curve(m), m * 10 ** rng.uniform(-4, -2))
+        check_goldstein(answer, rng, curve(100 * m), m, gap=0.003)
 
 
 @repair.criterion(1, "retreats from steps at which φ is NaN")
 def _(answer: Answer, rng: Rng) -> None:
     for m in rng.uniform(0.01, 0.5, 4):
         check_goldstein(answer, rng, barrier(m), 1.0)
+        # The first trial is too short, and a longer one leaves the domain.
+        check_goldstein(answer, rng, barrier(m), m * rng.uniform(0.52, 0.6))
 
 
 cubic = assignment.exercise("cubic_step", "The missing cubic")
@@ -219,11 +256,18 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @cubic.criterion(1, "stays accurate when the data lie on a parabola, or nearly")
 def _(answer: Answer, rng: Rng) -> None:
-    for v in (0, 0, 1e-14, -1e-13, 1e-12):
-        check_cubic(answer, rng, rng.uniform(0.5, 3), v)
+    for v in (0, 0, 1e-14, -1e-13, 1e-12, 5e-5, -5e-4):
+        for u in rng.uniform([0.5, 1], [1, 3]):
+            check_cubic(answer, rng, u, v)
 
 
 trap = assignment.exercise("values_bracket", "Trap a minimizer with values alone")
+
+
+def unit_parabola(m: float) -> Curve:
+    return Curve(
+        f"(α - m)², m = {m:.6g}", lambda a: (a - m) ** 2, lambda a: 2 * (a - m)
+    )
 
 
 def check_bracket(answer: Answer, phi: Curve, minimizer: float) -> None:
@@ -232,12 +276,14 @@ def check_bracket(answer: Answer, phi: Curve, minimizer: float) -> None:
     values = [phi.value(t) for t in (a, b, c)]
     expect(
         values[1] <= min(values[0], values[2]),
-        "The middle value is not the lowest. Did you look on both sides of 0?",
+        "The middle value is not the lowest. Did you look on both sides of 0, "
+        "and does each value stay with its own step?",
         values=values,
     )
     expect(
         max(-a, c) < 100 * (1 + abs(minimizer)),
-        "This bracket is far wider than it need be. Begin with steps of order one.",
+        "This bracket is far wider than it need be. Begin with steps of order one, "
+        "and let them grow by a modest factor.",
     )
 
 
@@ -246,11 +292,15 @@ def _(answer: Answer, rng: Rng) -> None:
     for size in rng.uniform([3, 0.6, 0.01, 140], [30, 1.4, 0.3, 200]):
         for curve, m in ((parabola, size), (quartic, -size), (waves, size)):
             check_bracket(answer, curve(m), m)
+    # Minimizers at, midway between and near the likely first trials, whose values may tie.
+    quarters = np.arange(-16, 17) / 4
+    for m in (*quarters, *(quarters + rng.uniform(0.05, 0.2))):
+        check_bracket(answer, unit_parabola(m), m)
 
 
 @trap.criterion(1, "needs at most 30 calls for a minimizer up to a million away")
 def _(answer: Answer, rng: Rng) -> None:
-    far, others = rng.uniform([3e5, -1e6], [1e6, -3e5]), 10 ** rng.uniform(0, 6, 8)
+    far, others = (1e6, -1e6), 10 ** rng.uniform(0, 6, 8)
     for m in rng.permutation([*far, *(others * rng.choice([-1, 1], 8))]):
         phi = hyperbola(m)
         check_bracket(answer, phi, m)
@@ -276,6 +326,31 @@ def fading_steps(
             expect(np.any(step.x != x), "The method does not move.", x=x)
             yield valley, eta, x, C, step.x, new_C
             x, C = step.x, new_C
+
+
+def check_threshold(answer: Answer, rng: Rng, alpha: float, tenths: float) -> None:
+    """Take one step on a parabola on which the step alpha has the share tenths / 10."""
+    # With one entry, ten times a power of two, 0.1‖g‖² is exact however it is written.
+    g = rng.permutation([10, 0]) * rng.choice([-1, 1]) * 2.0 ** rng.integers(-3, 4)
+    x, C = rng.integers(-9, 10, 2).astype(float), float(rng.integers(-9, 10))
+
+    def value(y: Vector) -> float:
+        s = y - x
+        return float(C + g @ s + (10 - tenths) * (s @ s) / (10 * alpha))
+
+    def gradient(y: Vector) -> Vector:
+        return g + (10 - tenths) * (y - x) / (5 * alpha)
+
+    (step,) = first_steps(answer(Objective(value, x, jac=gradient), x, 0.5), 1, 2)
+    taken = float((x - step.x) @ g / (g @ g))
+    first = min(alpha if tenths >= 1 else alpha / 2, 1)
+    if tenths == 1:
+        hint = "A step that meets the condition with equality passes too."
+    elif taken > 1:
+        hint = "The first trial is α = 1, even if a longer step would pass."
+    else:
+        hint = "This is not the first step that passes. Is the required fall 0.1α‖g‖²?"
+    expect(close(step.x, x - first * g), hint, g=g, alpha=taken, first_to_pass=first)
 
 
 @fading.criterion(1, "updates the reference")
@@ -309,13 +384,38 @@ def _(answer: Answer, rng: Rng) -> None:
             "A longer step passes too. Start each search at 1, and compare with C, not f(x).",
             **shown,
         )
+    for tenths in (1.0001, 0.9999, 1):
+        for alpha in (4, 1, 0.5 ** rng.integers(1, 5), 0.5**10):
+            check_threshold(answer, rng, alpha, tenths)
 
 
 reject = assignment.exercise("rejected_minimizer", "Goldstein rejects the best step")
 NARROWLY = (
-    "The minimizer is rejected, but by more than 0.01. "
+    "The minimizer is rejected, but by more than 0.01, or by just that much. "
     "Give φ a parameter, and solve for the share that you want."
 )
+ROUNDING = 1e-13  # a share that is aimed at a limit must not pass by a rounding error
+
+
+def check_slope(phi: Function, at: float, side: int, wanted: float, hint: str) -> None:
+    """Check the slope of a convex function at a point, from the left (-1) or right (+1).
+
+    Ever shorter chords approach it from one side, but perhaps so slowly that floating point
+    never sees them arrive: for -α + α^1.01/1.01, a chord of length 1e-8 has the slope -0.18.
+    So a gap counts only if the trend of the chords is far from closing it.
+    """
+    lengths = side * np.array([1e-4, 1e-6, 1e-8])
+    chords = np.array([(phi(at + h) - phi(at)) / h for h in lengths])
+    gaps = side * (chords - wanted)
+    earlier, later = np.maximum(-np.diff(gaps), 0)
+    ratio = later / earlier if later < 0.99 * earlier else 0.99
+    to_come = later * ratio / (1 - ratio)  # exact for a power, and too little for a log
+    expect(
+        -1e-3 < gaps[-1] < 1e-3 + 4 * to_come,
+        hint,
+        chord_lengths=lengths,
+        slopes_of_the_chords=chords,
+    )
 
 
 def share_of_minimizer(answer: Answer, *args: float | str) -> float:
@@ -325,37 +425,36 @@ def share_of_minimizer(answer: Answer, *args: float | str) -> float:
     def phi(alpha: float) -> float:
         return number(given(float(alpha)), f"φ({alpha:g})")
 
-    values, h = np.array([phi(alpha) for alpha in np.linspace(0, 1.5, 151)]), 1e-8
-    slope0 = (phi(h) - phi(0)) / h
-    expect(abs(slope0 + 1) < 1e-3, "φ'(0) should be -1. Rescale φ.", slope=slope0)
+    values = np.array([phi(alpha) for alpha in np.linspace(0, 1.5, 151)])
     expect(np.diff(values, 2) >= -1e-10, "φ is not convex on [0, 1.5].")
-    slopes = (phi(1) - phi(1 - h)) / h, (phi(1 + h) - phi(1)) / h
-    expect(np.abs(slopes) < 1e-3, "φ'(1) should exist and be 0.", both_sides=slopes)
+    check_slope(phi, 0, 1, -1, "φ'(0) should be -1. Rescale φ.")
+    for side in (-1, 1):
+        check_slope(phi, 1, side, 0, "φ'(1) should exist and be 0.")
     return phi(0) - phi(1)
 
 
 @reject.criterion(2, "has a minimizer that is too short")
 def _(answer: Answer, rng: Rng) -> None:
-    for gamma2 in (rng.uniform(0.96, 0.98), *rng.uniform(0.55, 0.95, 4)):
+    for gamma2 in (*rng.uniform([0.9, 0.7, 0.55, 0.51], [0.97, 0.9, 0.7, 0.55]), 0.98):
         share = share_of_minimizer(answer, rng.uniform(0.02, 0.4), gamma2, "too short")
         expect(
-            share > gamma2,
+            share > gamma2 + ROUNDING,
             "The share is not above γ₂. φ must follow its tangent almost up to 1.",
             share=share,
         )
-        expect(share < gamma2 + 0.01, NARROWLY, share=share)
+        expect(share < gamma2 + 0.01 - ROUNDING, NARROWLY, share=share)
 
 
 @reject.criterion(2, "has a minimizer that is too long")
 def _(answer: Answer, rng: Rng) -> None:
-    for gamma1 in (rng.uniform(0.02, 0.04), *rng.uniform(0.05, 0.45, 4)):
+    for gamma1 in (*rng.uniform([0.03, 0.1, 0.3, 0.45], [0.1, 0.3, 0.45, 0.49]), 0.02):
         share = share_of_minimizer(answer, gamma1, rng.uniform(0.6, 0.98), "too long")
         expect(
-            share < gamma1,
+            share < gamma1 - ROUNDING,
             "The share is not below γ₁. φ must flatten long before 1.",
             share=share,
         )
-        expect(share > gamma1 - 0.01, NARROWLY, share=share)
+        expect(share > gamma1 - 0.01 + ROUNDING, NARROWLY, share=share)
 
 
 thrifty = assignment.exercise("thrifty_wolfe", "A Wolfe search on a budget")
@@ -378,22 +477,27 @@ def wolfe_calls(answer: Answer, probe: Curve, gamma: float, sigma: float) -> int
 
 
 def scales(rng: Rng, count: int) -> Vector:
-    """Spread minimizers evenly from 0.01 to 100, so that the mean cost hardly varies."""
-    return 10 ** (4 * (np.arange(count) + rng.random(count)) / count - 2)
+    """Spread minimizers evenly from 0.01 to 100.
+
+    The seed shuffles them but hardly moves them, so that it does not decide a mean cost.
+    """
+    places = rng.permutation(count) + 0.5 + rng.uniform(-1e-5, 1e-5, count)
+    return 10 ** (4 * places / count - 2)
 
 
 @thrifty.criterion(1, "finds strong Wolfe steps, on wavy lines too")
 def _(answer: Answer, rng: Rng) -> None:
-    for m in scales(rng, 10):
-        for curve in (hyperbola, waves):
-            wolfe_calls(answer, curve(m, Probe), rng.uniform(0.1, 0.3), 0.4)
-            wolfe_calls(answer, curve(m, Probe), 1e-4, 0.01)
+    for m in scales(rng, 30):
+        for curve in (hyperbola, waves, shelf, stairs):
+            for gamma, sigma in ((0.2, 0.4), (1e-4, 0.01), (0.45, 0.6)):
+                wolfe_calls(answer, curve(m, Probe), gamma, sigma)
+    wolfe_calls(answer, hump(rng.uniform(1, 1.05), Probe), 0.2, 0.4)
 
 
 @thrifty.criterion(2, "averages at most 4 calls on parabolas, with σ = 0.001")
 def _(answer: Answer, rng: Rng) -> None:
     calls = [
-        wolfe_calls(answer, parabola(m, Probe), 1e-4, 1e-3) for m in scales(rng, 20)
+        wolfe_calls(answer, parabola(m, Probe), 1e-4, 1e-3) for m in scales(rng, 40)
     ]
     expect(
         np.mean(calls) <= 4,
@@ -406,7 +510,7 @@ def _(answer: Answer, rng: Rng) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     calls = {
         curve.__name__: np.mean(
-            [wolfe_calls(answer, curve(m, Probe), 1e-4, 0.1) for m in scales(rng, 30)]
+            [wolfe_calls(answer, curve(m, Probe), 1e-4, 0.1) for m in scales(rng, 60)]
         )
         for curve in (quartic, hyperbola, waves)
     }

@@ -57,31 +57,47 @@ def _(answer: Answer, rng: Rng) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for kappa, u, v in rng.uniform(2, 9, (10, 3)):
         check_factor(answer, kappa, u, v * rng.choice([-1, 1]))
+    for signs in ([1, -1], [-1, 1], [-1, -1]):
+        check_factor(answer, rng.uniform(1.2, 2), *(signs * rng.uniform(0.2, 1, 2)))
 
 
 norms = assignment.exercise("steepest_direction", "Steepest in other norms")
 
 
-def check_steepest(answer: Answer, rng: Rng, p: float, dual: float) -> None:
+def gradients(rng: Rng) -> Iterator[Vector]:
     for n in (2, 3, 5, 8):
-        for g in np.outer([1, -1], rng.normal(size=n)):
-            d = array(answer(g, p), n)
-            length = np.linalg.norm(d, p)
+        yield rng.normal(size=n)
+    g = rng.uniform([2, -1, 0.1, -1], [3, -0.1, 1, -0.1])
+    for place in range(4):  # of the largest entry
+        yield np.roll(g, place) / 100
+    for twin in (g[0], -g[0]):
+        yield rng.permutation([*g, twin])
+
+
+def check_steepest(answer: Answer, rng: Rng, p: float, dual: float) -> None:
+    for gradient in gradients(rng):
+        for g in (gradient, -gradient):
+            d = array(answer(g, p), len(g))
+            length, least = np.linalg.norm(d, p), -np.linalg.norm(g, dual)
+            tied = p == 1 and np.sum(np.abs(g) == -least) > 1
             expect(g @ d < 0, "This direction does not go downhill.", slope=g @ d)
             expect(
-                close(length, 1), "d must have length 1 in this norm.", length=length
+                close(length, 1),
+                "d must have length 1 in this norm."
+                + (" Here two entries of g tie for the largest size." if tied else ""),
+                length=length,
             )
-            expect(
-                not close(d / np.linalg.norm(d), -g / np.linalg.norm(g)),
-                "A rescaled -g is steepest in the Euclidean norm only. Try the ball's corners.",
-            )
-            least = -np.linalg.norm(g, dual)
-            expect(
-                close(g @ d, least),
-                "Another unit vector is steeper. Large negative entries of g count too.",
-                your_slope=g @ d,
-                least_slope=least,
-            )
+            if not close(g @ d, least):
+                expect(
+                    not close(d / np.linalg.norm(d), -g / np.linalg.norm(g)),
+                    "A rescaled -g is steepest in the Euclidean norm only. Try the ball's corners.",
+                )
+                expect(
+                    False,
+                    "Another unit vector is steeper. Large negative entries of g count too.",
+                    your_slope=g @ d,
+                    least_slope=least,
+                )
 
 
 @norms.criterion(1, "is steepest in the 1-norm")
@@ -99,11 +115,17 @@ ridge = assignment.exercise("ridge_step", "The best step for ridge regression")
 
 def check_ridge_step(answer: Answer, rng: Rng, m: int, n: int) -> None:
     A, tau = rng.normal(size=(m, n)), rng.uniform(0.2, 1)
-    alpha = number(answer(A, tau))
+    result = answer(A, tau)
+    # np.linalg.eig may split a repeated eigenvalue into a pair that is barely complex.
+    barely_complex = isinstance(result, complex) and close(result.imag, 0)
+    alpha = number(result.real if barely_complex else result)
     spectrum = np.linalg.eigvalsh(A.T @ A + tau * np.eye(n))
     flat, steep = 1 - alpha * spectrum[[0, -1]]
     expect(alpha > 0 and steep > -1, "With this step the iteration does not converge.")
-    expect(not close(steep, 0), "1/L is safe, but it is not the fastest constant step.")
+    expect(
+        n == 1 or not close(steep, 0),
+        "1/L is safe, but it is not the fastest constant step.",
+    )
     expect(
         close(flat, -steep),
         "The flattest and the steepest direction should shrink equally fast."
@@ -113,16 +135,20 @@ def check_ridge_step(answer: Answer, rng: Rng, m: int, n: int) -> None:
     )
 
 
-@ridge.criterion(2, "is the best step when A has more rows than columns")
+@ridge.criterion(2, "is the best step when A has at least as many rows as columns")
 def _(answer: Answer, rng: Rng) -> None:
     for n in (2, 4, 7):
         check_ridge_step(answer, rng, 3 * n, n)
+    for m, n in ((3, 1), (4, 3), (2, 2), (3, 3)):
+        check_ridge_step(answer, rng, m, n)
 
 
 @ridge.criterion(1, "is the best step when A has fewer rows than columns")
 def _(answer: Answer, rng: Rng) -> None:
     for m in (2, 4, 7):
         check_ridge_step(answer, rng, m, 3 * m)
+    for m, n in ((1, 3), (2, 3)):
+        check_ridge_step(answer, rng, m, n)
 
 
 nesterov = assignment.exercise("look_ahead", "Repair a method with momentum")
@@ -131,11 +157,24 @@ nesterov = assignment.exercise("look_ahead", "Repair a method with momentum")
 def look_ahead_runs(
     answer: Answer, rng: Rng, steps: int
 ) -> Iterator[tuple[problems.Problem, float, float, Matrix]]:
-    for n in (2, 4):
-        bowl = problems.quadratic(*random_quadratic(rng, n, 10), rng.normal(size=n))
+    bowls = [
+        problems.quadratic(*random_quadratic(rng, n, 10), rng.normal(size=n))
+        for n in (2, 4)
+    ]
+    # On a quadratic, extrapolating the gradients is the same as extrapolating the points.
+    x0 = rng.uniform(1, 2, 3)
+    quartic = problems.Problem(
+        "quartic",
+        lambda x: np.sum(x**4) / 4,
+        lambda x: x**3,
+        lambda x: np.diag(3 * x**2),
+        x0,
+        (0 * x0,),
+    )
+    for bowl in (*bowls, quartic):
         alpha, beta = rng.uniform(0.02, 0.04), rng.uniform(0.4, 0.9)
         f = Objective(bowl.fun, bowl.x0, jac=bowl.jac)
-        taken = first_steps(answer(f, bowl.x0, alpha, beta), steps, n)
+        taken = first_steps(answer(f, bowl.x0, alpha, beta), steps, bowl.n)
         yield bowl, alpha, beta, np.array([bowl.x0, *(step.x for step in taken)])
 
 
@@ -191,6 +230,30 @@ def shortfall(problem: problems.Problem, x: Vector, L: float) -> float:
     return problem(x - g / L) - problem(x) + float(g @ g) / (2 * L)
 
 
+def check_threshold(answer: Answer, rng: Rng, doublings: int, excess: float) -> None:
+    """Take one step on a parabola whose curvature is a trial estimate times 1 + excess."""
+    # Powers of two, and a gradient with one entry, keep every form of the inequality exact.
+    trial, center = 2.0 ** rng.integers(-3, 4), rng.integers(-9, 10, 2).astype(float)
+    x = center + rng.permutation([1, 0]) * rng.choice([-4, -2, -1, 1, 2, 4])
+    curvature = trial * (1 + excess)
+    f = Objective(
+        lambda y: curvature * np.sum((y - center) ** 2) / 2,
+        x,
+        jac=lambda y: curvature * (y - center),
+    )
+    (step,) = first_steps(answer(f, x, trial * 2.0 ** (1 - doublings)), 1, 2)
+    L = number(getattr(step, "L", None), "The L of `Step(x, L=L)`")
+    first = 2 * trial if excess > 0 else trial
+    expect(
+        close(L, first),
+        "This is not the first estimate that passes. Is the required fall ‖g‖²/(2L)?"
+        if excess
+        else "An estimate that meets the inequality with equality passes too.",
+        your_L=L,
+        first_to_pass=first,
+    )
+
+
 @adaptive.criterion(2, "takes steps of 1/L that keep the descent lemma's promise")
 def _(answer: Answer, rng: Rng) -> None:
     for valley, x, _, new_x, L in adaptive_steps(answer, rng):
@@ -222,6 +285,9 @@ def _(answer: Answer, rng: Rng) -> None:
                 f"The smaller estimate {tried:g} passes too. Does L ever go down?",
                 **shown,
             )
+    for excess in (-1e-5, 1e-5, 0):
+        for doublings in (0, 1, 12):
+            check_threshold(answer, rng, doublings, excess)
 
 
 worst = assignment.exercise("worst_start", "The worst start")
@@ -252,11 +318,16 @@ def check_worst(answer: Answer, Q: Matrix, c: Vector) -> None:
             factor=factor(error),
             bound=bound,
         )
+    expect(
+        1e-4 < np.linalg.norm(error) < 1e4,
+        "The direction is right, but the distance from the minimizer is not of order one.",
+        distance=np.linalg.norm(error),
+    )
 
 
 @worst.criterion(2, "attains the bound when c = 0")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (2, 3, 6):
+    for n in (2, 3, 6, 9, 12):
         check_worst(
             answer, random_quadratic(rng, n, rng.uniform(3, 30))[0], np.zeros(n)
         )
@@ -264,7 +335,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @worst.criterion(1, "attains the bound for any c")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (2, 3, 6):
+    for n in (2, 3, 6, 9, 12):
         check_worst(answer, *random_quadratic(rng, n, rng.uniform(3, 30)))
 
 
@@ -302,7 +373,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @schedule.criterion(2, "reaches 2qᴷ for every eigenvalue in the interval")
 def _(answer: Answer, rng: Rng) -> None:
-    for count in (5, 12, 31):
+    for count in (5, 12, 31, 1, 2):
         steps, grid, target = drawn_schedule(answer, rng, rng.uniform(30, 100), count)
         expect(
             worst_factor(steps, grid) <= target * (1 + 1e-6),

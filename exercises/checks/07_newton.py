@@ -86,11 +86,14 @@ def check_reuse(answer: Answer, cost: float) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for cost in (rng.uniform(0.1, 0.6), *rng.uniform(1, 8, 6)):
         check_reuse(answer, cost)
+    for switch in (0.70951, 1.81884, 3.21257):  # costs at which the best m changes
+        for side in (-1, 1):
+            check_reuse(answer, switch + side * rng.uniform(1e-3, 3e-3))
 
 
 @reuse.criterion(1, "is best when Hessians are dear")
 def _(answer: Answer, rng: Rng) -> None:
-    for cost in rng.uniform(20, 1000, 8):
+    for cost in (*rng.uniform(20, 1000, 8), 1000.0):
         check_reuse(answer, cost)
 
 
@@ -112,14 +115,32 @@ def shift_used(answer: Answer, rng: Rng, H: Matrix, tau: float) -> float:
 
 @shifted.criterion(1, "is the Newton step when H is positive definite")
 def _(answer: Answer, rng: Rng) -> None:
-    for n in (2, 3, 6):
-        H = problems.matrix_with_spectrum(np.geomspace(0.01, 5, n), rng)
+    for n, lowest in ((2, 0.01), (3, 0.01), (6, 0.01), (3, 1e-4)):
+        H = problems.matrix_with_spectrum(np.geomspace(lowest, 5, n), rng)
         shift = shift_used(answer, rng, H, rng.uniform(0.05, 0.2))
         expect(
             abs(shift) < 1e-7,
             "H needs no shift. Shifting it anyway costs the quadratic convergence.",
             your_shift=shift,
         )
+
+
+def check_shift(
+    answer: Answer, rng: Rng, H: Matrix, tau: float, doublings: int
+) -> None:
+    shift, lowest = shift_used(answer, rng, H, tau), np.linalg.eigvalsh(H)[0]
+    shown = {"your_shift": shift, "least_eigenvalue": lowest}
+    expect(
+        shift + lowest > 0,
+        "H + λI is not positive definite. A positive diagonal is not enough, "
+        "nor is a positive determinant.",
+        **shown,
+    )
+    expect(
+        close(shift, tau * 2**doublings, rtol=1e-6),
+        "This shift works, but it is not the first of τ, 2τ, 4τ, ... that does.",
+        **shown,
+    )
 
 
 @shifted.criterion(2, "uses the first shift that works otherwise")
@@ -129,18 +150,18 @@ def _(answer: Answer, rng: Rng) -> None:
         lowest = -tau * 2**doublings * rng.uniform(0.55, 0.95)
         spectrum = np.array([lowest, *rng.uniform(20, 30, n - 1)])
         H = problems.matrix_with_spectrum(spectrum, rng)
-        shift = shift_used(answer, rng, H, tau)
-        shown = {"your_shift": shift, "least_eigenvalue": lowest}
-        expect(
-            shift + lowest > 0,
-            "H + λI is not positive definite. A positive diagonal is not enough.",
-            **shown,
-        )
-        expect(
-            close(shift, tau * 2**doublings, rtol=1e-6),
-            "This shift works, but it is not the first of τ, 2τ, 4τ, ... that does.",
-            **shown,
-        )
+        check_shift(answer, rng, H, tau, doublings)
+    # Two negative eigenvalues, just on either side of what a shift can mend.
+    for tau, doublings in ((rng.uniform(2, 4), 0), (rng.uniform(1e-3, 2e-3), 12)):
+        for size in (0.999, 1.001):
+            spectrum = tau * 2**doublings * np.array([-size, -0.7, 2])
+            H = problems.matrix_with_spectrum(spectrum, rng)
+            check_shift(answer, rng, H, tau, doublings + (size > 1))
+    # A singular matrix is not positive definite. On a diagonal, every test sees that exactly.
+    tau = 2.0 ** rng.integers(-4, 2)
+    for multiple, doublings in ((0, 0), (1, 1), (4, 3)):
+        H = np.diag(rng.permutation([-multiple * tau, *rng.integers(1, 9, 2)]))
+        check_shift(answer, rng, H, tau, doublings)
 
 
 repair = assignment.exercise("downhill_newton", "Repair a damped Newton method")
@@ -152,7 +173,9 @@ def damped_steps(
 ) -> Iterator[tuple[Vector, Vector, float, float]]:
     """Yield x, the downhill Newton direction, the multiple of it taken, and γ."""
     near_the_maximizer = rng.uniform(-0.4, 0.4, (2, 2))
-    for x in (*near_the_maximizer, *rng.uniform(-3, 3, (25, 2))):
+    # Beside the maximizer and a minimizer the slope is slight, of either sign.
+    beside = np.array([[-0.271, -0.923], [3, 2]]) + rng.uniform(0.01, 0.02, (2, 2))
+    for x in (*near_the_maximizer, *rng.uniform(-3, 3, (25, 2)), *beside):
         gamma = rng.uniform(0.3, 0.45)
         f = Objective(HIMMELBLAU.fun, x, jac=HIMMELBLAU.jac, hess=HIMMELBLAU.hess)
         steps = answer(f, x, gamma)
@@ -176,6 +199,31 @@ def damped_steps(
 def slack(x: Vector, d: Vector, alpha: float, gamma: float) -> float:
     promised = gamma * alpha * float(HIMMELBLAU.jac(x) @ d)
     return HIMMELBLAU(x) + promised - HIMMELBLAU(x + alpha * d)
+
+
+def check_threshold(answer: Answer, rng: Rng, alpha: float, excess: float) -> None:
+    """Take one step on a quartic on which the step alpha has the share γ + excess."""
+    # Few binary digits, and a gradient with one entry, keep every form of the test exact.
+    gamma = float(rng.integers(1, 8) / 16)
+    x = rng.integers(-9, 10, 2).astype(float)
+    d = rng.permutation([1, 0]) * rng.choice([-4.0, -2, -1, 1, 2, 4])
+    c = (1 - alpha / 2 - gamma - excess) / (alpha**3 * (d @ d))
+    f = Objective(
+        lambda y: np.sum((y - x) ** 2 / 2 - d * (y - x) + c * (y - x) ** 4),
+        x,
+        jac=lambda y: y - x - d + 4 * c * (y - x) ** 3,
+        hess=lambda y: np.diag(1 + 12 * c * (y - x) ** 2),
+    )
+    (step,) = first_steps(answer(f, x, gamma), 1, 2)
+    first = alpha / 2 if excess < 0 else alpha
+    expect(
+        close(step.x, x + first * d),
+        "This is not the first step that passes. Is the required fall γα|gᵀd|?"
+        if excess
+        else "A step that meets Armijo's condition with equality passes too.",
+        alpha=(step.x - x) @ d / (d @ d),
+        first_that_passes=first,
+    )
 
 
 @repair.criterion(1, "always heads downhill")
@@ -215,6 +263,9 @@ def _(answer: Answer, rng: Rng) -> None:
             alpha=alpha,
             first_that_passes=first,
         )
+    for excess in (1e-5, -1e-5, 0):
+        for alpha in (1, 0.5, 0.5**10):
+            check_threshold(answer, rng, alpha, excess)
 
 
 structure = assignment.exercise("low_rank_step", "A Hessian with structure")
@@ -269,7 +320,9 @@ cycle = assignment.exercise("cycling_polynomial", "Trap Newton's method")
 
 def cycles(answer: Answer, rng: Rng) -> Iterator[tuple[Polynomial, float, float]]:
     """Yield f, a and b, having checked that Newton's method swaps a and b."""
-    for a, b in rng.uniform([-2, 0.5], [-0.5, 2], (4, 2)):
+    positive = rng.uniform([0.3, 2.5], [0.6, 3.5])
+    around_zero = rng.uniform([-2, 0.5], [-0.5, 2], (4, 2))
+    for a, b in (*around_zero, positive, -positive[::-1]):
         coefficients = array(answer(a, b), (None,))
         expect(coefficients[2:].any(), "f must have degree 2 or more.")
         f = Polynomial(coefficients).trim()
@@ -282,10 +335,12 @@ def cycles(answer: Answer, rng: Rng) -> Iterator[tuple[Polynomial, float, float]
                 or not close(f(x), (x - other) * slope),
                 "These are the coefficients of f′. Integrate once more.",
             )
+            mirror = Polynomial(coefficients[::-1])
+            backwards = close(mirror.deriv()(x), (x - other) * mirror.deriv(2)(x), 1e-6)
             expect(
                 close(landing, other, rtol=1e-6),
-                f"The step from {x:.4g} lands at {landing:.4g}, not at {other:.4g}. "
-                "The constant coefficient comes first.",
+                f"The step from {x:.4g} lands at {landing:.4g}, not at {other:.4g}."
+                + (" The constant coefficient comes first." if backwards else ""),
             )
         yield f, a, b
 
@@ -309,11 +364,12 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @cycle.criterion(1, "has positive curvature everywhere")
 def _(answer: Answer, rng: Rng) -> None:
-    for f, _, _ in cycles(answer, rng):
+    for f, a, _ in cycles(answer, rng):
         curvature = f.deriv(2)
+        least = 1e-11 * abs(curvature(a))  # a double root must not pass by rounding
         rises = f.degree() % 2 == 0 and f.coef[-1] > 0
         expect(
-            rises and np.all(curvature(curvature.deriv().roots().real) > 0),
+            rises and np.all(curvature(curvature.deriv().roots().real) > least),
             "f″ is not positive everywhere. Design f″ first, as a constant plus a square.",
         )
 
@@ -321,10 +377,17 @@ def _(answer: Answer, rng: Rng) -> None:
 frugal = assignment.exercise("frugal_newton", "Three Hessians")
 
 
-def robust_fit(rng: Rng, n: int = 20, m: int = 150) -> problems.Problem:
+#: Four fits are too few to average luck away. So every seed gets the same four, each in
+#: randomly rotated variables, which changes the iterates but not the counts of calls.
+FITS_SEED = (0, 1120923926, 1)
+
+
+def robust_fit(rng: Rng, rotation: Matrix, m: int = 150) -> problems.Problem:
+    n = len(rotation)
     mixing = problems.matrix_with_spectrum(np.geomspace(1e-3, 1, n), rng)
     half, noise = rng.normal(size=(m, n)) @ mixing, rng.normal(size=m)
     best = np.linalg.solve(mixing, rng.normal(size=n)).astype(float)
+    half, best = half @ rotation, best @ rotation
     # Each row comes twice, with opposite errors, so that the minimizer is known.
     A, errors = np.vstack([half, half]), np.concatenate([noise, -noise])
     b = A @ best + errors
@@ -340,9 +403,9 @@ def robust_fit(rng: Rng, n: int = 20, m: int = 150) -> problems.Problem:
 
 def average_calls(answer: Answer, rng: Rng) -> Vector:
     """Return the mean numbers of Hessians and of gradients that the fits take."""
-    calls = []
+    calls, fits = [], np.random.default_rng(FITS_SEED)
     for _ in range(4):
-        fit = robust_fit(rng)
+        fit = robust_fit(fits, np.linalg.qr(rng.normal(size=(20, 20)))[0])
         f = Objective(fit.fun, fit.x0, jac=fit.jac, hess=fit.hess)
         steps, least = answer(f, fit.x0), fit(fit.x_min)
         for _ in range(100):

@@ -2,6 +2,7 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from itertools import islice
 
 import numpy as np
@@ -19,7 +20,7 @@ from optlib.course import (
     first_steps,
     number,
 )
-from optlib.methods.conjugate_gradient import cg_steps, cgls_steps, polak_ribiere
+from optlib.methods.conjugate_gradient import cg_steps, cgls_steps
 
 assignment = Assignment("08_conjugate_gradient")
 
@@ -58,13 +59,15 @@ def _(answer: Answer, rng: Rng) -> None:
 def _(answer: Answer, rng: Rng) -> None:
     for kappa, u, v in rng.uniform(2, 9, (10, 3)):
         check_beta(answer, kappa, u, v * rng.choice([-1, 1]))
+    for signs in ([1, -1], [-1, 1], [-1, -1]):
+        check_beta(answer, rng.uniform(1.2, 2), *(signs * rng.uniform(0.2, 1, 2)))
 
 
 conjugation = assignment.exercise("make_conjugate", "Make any basis conjugate")
 
 
 def conjugated(answer: Answer, rng: Rng) -> Iterator[tuple[Matrix, Matrix, Matrix]]:
-    for m, n in ((2, 2), (3, 5), (6, 6)):
+    for m, n in ((2, 2), (3, 5), (6, 6), (1, 3)):
         Q = problems.matrix_with_spectrum(np.geomspace(1, 20, n), rng)
         V = problems.matrix_with_spectrum(np.geomspace(1, 5, n), rng)[:m]
         D = array(answer(Q, V), (m, n))
@@ -146,18 +149,17 @@ def _(answer: Answer, rng: Rng) -> None:
 early = assignment.exercise("stop_in_time", "Stop in time", allow=[cgls_steps])
 
 
-def check_stop(answer: Answer, rng: Rng, level: float) -> None:
-    t = np.linspace(0, 1, 60)
-    A = np.exp(-(np.subtract.outer(t, t) ** 2) / 0.004) / 7
-    noise = level * rng.normal(size=60)
-    b = A @ (abs(t - rng.uniform(0.3, 0.7)) < 0.2) + noise
-    limit = 1.1 * norm(noise)
-    x = array(answer(A, b, norm(noise)), 60)
-    iterates = [
-        np.zeros(60),
-        *(s.x for s in islice(cgls_steps(A, b, np.zeros(60)), 30)),
-    ]
-    first = next(z for z in iterates if norm(A @ z - b) <= limit)
+def cgls_iterates(A: Matrix, b: Vector) -> list[Vector]:
+    x0 = np.zeros(A.shape[1])
+    return [x0, *(step.x for step in islice(cgls_steps(A, b, x0), 30))]
+
+
+def check_stop(answer: Answer, A: Matrix, b: Vector, eta: float) -> None:
+    x, limit = array(answer(A, b, eta), A.shape[1]), 1.1 * eta
+    iterates = cgls_iterates(A, b)
+    k = next(k for k, z in enumerate(iterates) if norm(A @ z - b) <= limit)
+    if close(x, iterates[k], rtol=1e-3) and norm(A @ x - b) <= limit * (1 + 1e-12):
+        return
     shown = {"residual": norm(A @ x - b), "limit": limit}
     expect(
         norm(A @ x - b) <= limit,
@@ -165,23 +167,58 @@ def check_stop(answer: Answer, rng: Rng, level: float) -> None:
         **shown,
     )
     expect(
-        close(x, first, rtol=1e-3),
-        "An earlier iterate already fits the data"
-        + ("." if first.any() else ": x₀ itself."),
+        any(close(x, z, rtol=1e-3) for z in iterates),
+        "This is none of the first 30 iterates of CGLS from x₀ = 0.",
         **shown,
     )
+    residual = norm(A @ iterates[k] - b)
+    hint = "An earlier iterate already fits the data" + ("." if k else ": x₀ itself.")
+    if residual == limit:
+        hint += " A residual of exactly 1.1η is small enough."
+    elif residual > eta:
+        hint += " The limit is 1.1η, for every iterate alike."
+    expect(False, hint, **shown, earlier_residual=residual)
+
+
+def check_limit(answer: Answer, rng: Rng, k: int) -> None:
+    """Put the limit just above the residual of iterate k, and then just below it."""
+    A = problems.matrix_with_spectrum(np.geomspace(0.05, 1, 12), rng)[:, :9]
+    b = rng.normal(size=12)
+    residual = norm(A @ cgls_iterates(A, b)[k] - b)
+    for factor in (1 + 1e-6, 1 - 1e-6):
+        check_stop(answer, A, b, factor * residual / 1.1)
+
+
+def check_tie(answer: Answer, rng: Rng, data: list[int]) -> None:
+    """Scale a problem on which CGLS is exact, and on which one residual is 11 for η = 10."""
+    rows, scale = rng.permutation(5), 2.0 ** rng.integers(-4, 5)
+    A, b = np.eye(5, 3) * [1, 1, 2], scale * rng.choice([-1, 1], 5) * data
+    check_stop(answer, A[rows], b[rows], 10 * scale)
+
+
+def check_blur(answer: Answer, rng: Rng, level: float) -> None:
+    t = np.linspace(0, 1, 60)
+    A = np.exp(-(np.subtract.outer(t, t) ** 2) / 0.004) / 7
+    noise = level * rng.normal(size=60)
+    b = A @ (abs(t - rng.uniform(0.3, 0.7)) < 0.2) + noise
+    check_stop(answer, A, b, norm(noise))
 
 
 @early.criterion(2, "returns the first iterate that fits the data")
 def _(answer: Answer, rng: Rng) -> None:
     for level in (0.1, 0.03, 0.01):
-        check_stop(answer, rng, level)
+        check_blur(answer, rng, level)
+    for k in (1, 2, 4):
+        check_limit(answer, rng, k)
+    check_tie(answer, rng, [8, 8, 4, 8, 3])  # at x₁
 
 
 @early.criterion(1, "takes no step when the data are all noise")
 def _(answer: Answer, rng: Rng) -> None:
-    check_stop(answer, rng, 0.03)
-    check_stop(answer, rng, 100.0)
+    check_blur(answer, rng, 0.03)
+    check_blur(answer, rng, 100.0)
+    check_limit(answer, rng, 0)
+    check_tie(answer, rng, [4, 4, 2, 6, 7])  # at x₀
 
 
 rounding = assignment.exercise("reorthogonalized_cg", "Undo the rounding")
@@ -207,21 +244,50 @@ def check_rounding(
     expect(
         error <= tol,
         "The error is above the bound for exact arithmetic. Is each new gradient made "
-        "orthogonal to all the earlier ones, g₀ included, before it is used?",
+        "orthogonal to all the earlier ones, g₀ included, before it is used? "
+        "Is x updated in every one of the steps?",
         relative_error=error,
         bound=tol,
     )
 
 
-@rounding.criterion(1, "meets the bound on a mild problem")
+def check_iterate(answer: Answer, rng: Rng, steps: int) -> None:
+    """Compare with plain CG, on a problem so mild that rounding plays no part."""
+    Q = problems.matrix_with_spectrum(np.linspace(1, 30, 20), rng)
+    b, x0 = rng.normal(size=20), np.zeros(20)
+    x = array(answer(lambda v: Q @ v, b, steps), 20)
+    iterates = [x0, *(step.x for step in islice(cg_steps(Q, b, x0), steps + 1))]
+    if not close(x, iterates[steps], rtol=1e-6):
+        for k, other in enumerate(iterates):
+            expect(
+                not close(x, other, rtol=1e-6),
+                f"This is iterate {k}, not iterate {steps}. Count the updates of x.",
+            )
+        expect(
+            False,
+            "Rounding does no harm here, so this should be the iterate of plain CG. "
+            "Check the step α, and the new direction.",
+            plain_cg=iterates[steps],
+        )
+
+
+@rounding.criterion(1, "agrees with CG, and meets the bound, on mild problems")
 def _(answer: Answer, rng: Rng) -> None:
+    for steps in (3, 1, 2, 8):
+        check_iterate(answer, rng, steps)
     check_rounding(answer, rng, rng.uniform(1, 9, 50), 15, 2 * 0.5**15)
 
 
-@rounding.criterion(3, "pays only one step for each of five huge outliers")
+@rounding.criterion(3, "pays only one step for each huge outlier")
 def _(answer: Answer, rng: Rng) -> None:
-    spectrum = np.array([*rng.uniform(1, 9, 80), *rng.uniform(1e5, 1e6, 5)])
-    check_rounding(answer, rng, spectrum, 5 + 18, 2 * 0.5**18)
+    for _ in range(4):
+        spectrum = np.array([*rng.uniform(1, 9, 80), *rng.uniform(1e5, 1e6, 5)])
+        check_rounding(answer, rng, spectrum, 5 + 18, 2 * 0.5**18)
+    # On Chebyshev's nodes CG's error is 0.7 of the bound, so one wasted step shows. A lone
+    # outlier costs such a step if g₀ is left out.
+    cluster = np.interp(np.polynomial.chebyshev.chebpts1(100), [-1, 1], [1, 4])
+    spectrum = np.append(cluster, rng.uniform(5e5, 1e6))
+    check_rounding(answer, rng, spectrum, 1 + 9, 2 / 3**9)
 
 
 uphill = assignment.exercise("uphill_gradient", "Make PPR point uphill")
@@ -236,10 +302,13 @@ def check_uphill(answer: Answer, rng: Rng, sigma: float) -> None:
         new_slope=-g1 @ g0,
         old_slope=-g0 @ g0,
     )
+    # For a small g₁ the terms of the slope nearly cancel, so it is computed exactly.
+    old, new = (np.array([Fraction(entry) for entry in g]) for g in (g0, g1))
+    slope = float(-new @ (new + new @ (new - old) / (old @ old) * old))
     expect(
-        abs(g1 @ g0) > 1e-12 * (g0 @ g0), "After an exact step, every rule descends."
+        slope > 0 or abs(g1 @ g0) > 1e-12 * norm(g0) * norm(g1),
+        "After an exact step, every rule descends.",
     )
-    slope = g1 @ (-g1 - polak_ribiere(g1, g0, -g0) * g0)
     expect(
         slope > 0,
         "The new direction descends. Should the step stop short of the minimum along "
@@ -256,7 +325,7 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @uphill.criterion(2, "works however small σ is")
 def _(answer: Answer, rng: Rng) -> None:
-    for sigma in (0.4, 0.1, 0.01, 0.001):
+    for sigma in (0.4, 0.1, 0.01, 0.001, 1e-6):
         check_uphill(answer, rng, sigma)
 
 

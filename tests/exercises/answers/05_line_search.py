@@ -62,6 +62,13 @@ def bisects_infinity(*args):
     return partly_repaired(*args, grows=False)
 
 
+@answers.wrong("between_the_lines", "has not ended")
+def forgets_the_bracket(phi, slope0, alpha, gamma1, gamma2):
+    while not gamma1 <= (share := (phi(alpha) - phi(0)) / (alpha * slope0)) <= gamma2:
+        alpha *= 2 if share > gamma2 else 0.5
+    return alpha
+
+
 def coefficients(value0, slope0, a, value_a, b, value_b):
     rest = [value_a - value0 - slope0 * a, value_b - value0 - slope0 * b]
     u, v = np.linalg.solve([[a**2, a**3], [b**2, b**3]], rest)
@@ -153,12 +160,69 @@ def stands_still(f, x, eta):
         yield Step(x, C=f(x))
 
 
+def backtracking(f, x, eta, first=1, share=0.1, passes=np.less_equal):
+    C = f(x)
+    while True:
+        g, t = f.grad(x), first
+        while not passes(f(x - t * g), C - share * t * np.linalg.norm(g) ** 2):
+            t /= 2
+        x = x - t * g
+        C = eta * C + (1 - eta) * f(x)
+        yield Step(x, C=C)
+
+
+answers.right("fading_memory")(backtracking)
+
+
+@answers.wrong("fading_memory", "with equality passes too")
+def strict_inequality(f, x, eta):
+    return backtracking(f, x, eta, passes=np.less)
+
+
+@answers.wrong("fading_memory", "The first trial is α = 1")
+def starts_at_two(f, x, eta):
+    return backtracking(f, x, eta, first=2)
+
+
+@answers.wrong("fading_memory", "Is the required fall")
+def asks_a_little_more(f, x, eta):
+    return backtracking(f, x, eta, share=0.1001)
+
+
 @answers.right("rejected_minimizer")
 def line_and_parabola(gamma1, gamma2, verdict):
     w = 2 * (1 - gamma2 if verdict == "too short" else gamma1) - 0.01
     if verdict == "too short":
         return lambda t: -t + max(t - 1 + w, 0) ** 2 / (2 * w)
     return lambda t: max(w - t, 0) ** 2 / (2 * w)
+
+
+def target_share(gamma1, gamma2, verdict, miss=0.008):
+    return gamma2 + miss if verdict == "too short" else gamma1 - miss
+
+
+@answers.right("rejected_minimizer")
+def infinitely_curved_at_zero(*args):
+    power = 1 / (1 - target_share(*args))
+    return lambda t: 7 + t**power / power - t
+
+
+@answers.right("rejected_minimizer")
+def infinitely_curved_at_one(*args):
+    share = target_share(*args)
+    return lambda t: share * abs(t - 1) ** (1 / share)
+
+
+@answers.wrong("rejected_minimizer", "φ'(0) should be -1")
+def scaled_to_the_share(*args):
+    return lambda t: target_share(*args) * (t - 1) ** 2
+
+
+@answers.wrong("rejected_minimizer", "not above γ₂")
+@answers.wrong("rejected_minimizer", "not below γ₁")
+def aims_at_the_limit(*args):
+    share = target_share(*args, miss=0)
+    return lambda t: share * abs(t - 1) ** (1 / share)
 
 
 @answers.wrong("rejected_minimizer", "not above γ₂")

@@ -39,6 +39,17 @@ def steepest_ascent(g, p):
     return -np.array(best_corner(g, p))
 
 
+@answers.wrong("steepest_direction", "two entries of g tie")
+def every_largest_entry(g, p):
+    return -np.sign(g) * (abs(g) == abs(g).max() if p == 1 else 1)
+
+
+@answers.right("ridge_step")
+def by_the_unsymmetric_solver(A, tau):
+    spectrum = np.linalg.eigvals(A.T @ A + tau * np.eye(A.shape[1]))
+    return 2 / (spectrum.min() + spectrum.max())
+
+
 @answers.right("ridge_step")
 def by_singular_values(A, tau):
     s = np.linalg.svd(A, compute_uv=False)
@@ -90,11 +101,11 @@ def borrowed(f, x, alpha, beta):
     yield from heavy_ball(f, x, alpha, beta)
 
 
-def adaptive(f, x, L, shrink, share):
+def adaptive(f, x, L, shrink, share, fails=np.less):
     alpha = 1 / L
     while True:
         g, alpha = f.grad(x), alpha * shrink
-        while f(x) - f(x - alpha * g) < share * alpha * np.sum(g**2):
+        while fails(f(x) - f(x - alpha * g), share * alpha * np.sum(g**2)):
             alpha /= 2
         x = x - alpha * g
         yield Step(x, L=1 / alpha)
@@ -113,6 +124,16 @@ def never_halves(f, x, L):
 @answers.wrong("adaptive_gradient", "falls by less")
 def any_decrease(f, x, L):
     return adaptive(f, x, L, shrink=2, share=0)
+
+
+@answers.wrong("adaptive_gradient", "with equality passes too")
+def strict_inequality(f, x, L):
+    return adaptive(f, x, L, shrink=2, share=0.5, fails=np.less_equal)
+
+
+@answers.wrong("adaptive_gradient", "Is the required fall")
+def asks_a_little_more(f, x, L):
+    return adaptive(f, x, L, shrink=2, share=0.50001)
 
 
 @answers.wrong("adaptive_gradient", "does not move")
@@ -136,6 +157,11 @@ def ignores_c(Q, c):
 def equal_errors(Q, c):
     _, V = np.linalg.eigh(Q)
     return V[:, 0] + V[:, -1] - np.linalg.solve(Q, c)
+
+
+@answers.wrong("worst_start", "not of order one")
+def far_away(Q, c):
+    return 1e6 * ignores_c(Q, c) - np.linalg.solve(Q, c)
 
 
 @answers.wrong("step_schedule", "amplify rounding errors")

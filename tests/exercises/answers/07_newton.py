@@ -71,14 +71,20 @@ def adds_tau_each_time(g, H, tau):
     return with_shift(g, H, count(0, tau), definite)
 
 
-def damped(f, x, gamma, by_determinant=False, restart=True):
+@answers.wrong("shifted_direction", "nor is a positive determinant")
+def looks_at_the_determinant(g, H, tau):
+    shifts = [0, *(tau * 2.0 ** np.arange(50))]
+    return with_shift(g, H, shifts, lambda A: np.linalg.det(A) > 0)
+
+
+def damped(f, x, gamma, by_determinant=False, restart=True, fails=np.greater):
     alpha = 1
     while True:
         g, H = f.grad(x), f.hess(x)
         d = -np.linalg.inv(H) @ g
         d *= np.sign(np.linalg.det(H) if by_determinant else -g @ d)
         alpha = 1 if restart else alpha
-        while f(x + alpha * d) - f(x) > gamma * alpha * g @ d:
+        while fails(f(x + alpha * d) - f(x), gamma * alpha * g @ d):
             alpha *= 0.5
         x += alpha * d
         yield Step(x)
@@ -102,6 +108,16 @@ def allows_a_rise(f, x, gamma):
 @answers.wrong("downhill_newton", "begin at 1")
 def keeps_alpha(f, x, gamma):
     return damped(f, x, gamma, restart=False)
+
+
+@answers.wrong("downhill_newton", "with equality passes too")
+def strict_inequality(f, x, gamma):
+    return damped(f, x, gamma, fails=np.greater_equal)
+
+
+@answers.wrong("downhill_newton", "Is the required fall")
+def asks_a_little_more(f, x, gamma):
+    return damped(f, x, gamma + 1e-4)
 
 
 @answers.wrong("downhill_newton", "does not move")
@@ -146,6 +162,11 @@ def quartic(a, b):
 @answers.wrong("cycling_polynomial", "Integrate once more")
 def for_finding_a_root(a, b):
     return from_curvature(a, b, [23, 0, -30, 0, 15], integrals=1)
+
+
+@answers.wrong("cycling_polynomial", "constant coefficient comes first")
+def highest_power_first(a, b):
+    return of_degree_eight(a, b)[::-1]
 
 
 def renewing(f, x, renew, gamma=0.3):

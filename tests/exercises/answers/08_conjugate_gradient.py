@@ -96,11 +96,43 @@ def tests_the_gradient(A, b, eta):
     return next(s.x for s in steps if np.linalg.norm(s.grad) <= 3 * eta)
 
 
-def remembering(multiply, b, steps, memory):
+def stopping(A, b, start_fits, fits, start=0.0):
+    x = np.full(A.shape[1], start)
+    if start_fits(np.linalg.norm(b)):
+        return x
+    return next(s.x for s in cgls_steps(A, b, x) if fits(np.linalg.norm(s.residual)))
+
+
+@answers.wrong("stop_in_time", "for every iterate alike")
+def no_allowance_at_the_start(A, b, eta):
+    return stopping(A, b, lambda r: r <= eta, lambda r: r <= 1.1 * eta)
+
+
+@answers.wrong("stop_in_time", "for every iterate alike")
+def no_allowance_later(A, b, eta):
+    return stopping(A, b, lambda r: r <= 1.1 * eta, lambda r: r <= eta)
+
+
+@answers.wrong("stop_in_time", "exactly 1.1η is small enough")
+def strict_at_the_start(A, b, eta):
+    return stopping(A, b, lambda r: r < 1.1 * eta, lambda r: r <= 1.1 * eta)
+
+
+@answers.wrong("stop_in_time", "exactly 1.1η is small enough")
+def strict_later(A, b, eta):
+    return stopping(A, b, lambda r: r <= 1.1 * eta, lambda r: r < 1.1 * eta)
+
+
+@answers.wrong("stop_in_time", "none of the first 30 iterates")
+def starts_from_ones(A, b, eta):
+    return stopping(A, b, lambda r: False, lambda r: r <= 1.1 * eta, start=1.0)
+
+
+def remembering(multiply, b, steps, memory, skip=0):
     x, r, d, basis = 0 * b, b, b, []
     for _ in range(steps):
         basis.append(r / np.linalg.norm(r))
-        Qd, size, B = multiply(d), r @ r, np.array(basis[-memory:])
+        Qd, size, B = multiply(d), r @ r, np.array(basis)[skip:][-memory:]
         x, r = x + size / (d @ Qd) * d, r - size / (d @ Qd) * Qd
         r = r - B.T @ (B @ r)
         d = r + (r @ r) / size * d
@@ -117,9 +149,48 @@ def last_gradient_only(multiply, b, steps):
     return remembering(multiply, b, steps, 1)
 
 
+@answers.wrong("reorthogonalized_cg", "g₀ included")
+def forgets_the_first_gradient(multiply, b, steps):
+    return remembering(multiply, b, steps, steps, skip=1)
+
+
 @answers.wrong("reorthogonalized_cg", "one product in each step")
 def more_steps(multiply, b, steps):
     return remembering(multiply, b, 3 * steps, 1)
+
+
+@answers.wrong("reorthogonalized_cg", "iterate 2, not iterate 3")
+def stops_a_step_early(multiply, b, steps):
+    return remembering(multiply, b, steps - 1, steps)
+
+
+@answers.wrong("reorthogonalized_cg", "iterate 4, not iterate 3")
+def spends_the_spare_product(multiply, b, steps):
+    return remembering(multiply, b, steps + 1, steps + 1)
+
+
+@answers.wrong("reorthogonalized_cg", "the iterate of plain CG")
+def solves_for_minus_b(multiply, b, steps):
+    return remembering(multiply, -b, steps, steps)
+
+
+@answers.right("reorthogonalized_cg")
+def over_the_krylov_subspace(multiply, b, steps):
+    basis, images = np.empty((0, len(b))), [b]
+    for _ in range(steps):
+        basis = np.linalg.qr(np.vstack([basis, images[-1]]).T)[0].T
+        images.append(multiply(basis[-1]))
+    return basis.T @ np.linalg.solve(basis @ np.transpose(images[1:]), basis @ b)
+
+
+@answers.right("uphill_gradient")
+def barely_past_the_minimum(g0, sigma):
+    return -(sigma**3) * g0
+
+
+@answers.wrong("uphill_gradient", "violates")
+def small_but_fixed(g0, sigma):
+    return -1e-4 * g0
 
 
 @answers.right("uphill_gradient")
