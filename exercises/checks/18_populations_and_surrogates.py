@@ -326,7 +326,7 @@ def reaches(
 
     with suppress(Finished):
         # Its own generator, so that all answers meet the same problems.
-        answer(f, lower, upper, rng.spawn(1)[0])
+        answer(f, lower, upper, np.random.default_rng(rng.integers(2**63)))
     expect(
         len(values), "The answer never calls f. It should be a loop, without `yield`."
     )
