@@ -115,10 +115,7 @@ ridge = assignment.exercise("ridge_step", "The best step for ridge regression")
 
 def check_ridge_step(answer: Answer, rng: Rng, m: int, n: int) -> None:
     A, tau = rng.normal(size=(m, n)), rng.uniform(0.2, 1)
-    result = answer(A, tau)
-    # np.linalg.eig may split a repeated eigenvalue into a pair that is barely complex.
-    barely_complex = isinstance(result, complex) and close(result.imag, 0)
-    alpha = number(result.real if barely_complex else result)
+    alpha = number(answer(A, tau))
     spectrum = np.linalg.eigvalsh(A.T @ A + tau * np.eye(n))
     flat, steep = 1 - alpha * spectrum[[0, -1]]
     expect(alpha > 0 and steep > -1, "With this step the iteration does not converge.")

@@ -50,8 +50,11 @@ def array(
     wanted = "one number" if shape == () else f"an array of shape {shape}"
     wanted = wanted.replace("None", "any")
     try:
-        if np.iscomplexobj(value):  # as from np.linalg.eig, even for a symmetric matrix
-            expect(np.isreal(value), f"{what} should be real, but it is complex.")
+        if np.iscomplexobj(value):
+            # np.linalg.eig may split a repeated eigenvalue into a barely complex pair.
+            rounding = 1e-12 * np.abs(value).max(initial=0)
+            is_real = np.abs(np.imag(value)) <= rounding
+            expect(is_real, f"{what} should be real, but it is complex.")
             value = np.real(value)
         converted = np.array(value, dtype=float)
     except (TypeError, ValueError):

@@ -7,7 +7,7 @@ from optlib.course.expectations import Mistake, array, number
 
 
 def test_a_real_result_may_have_a_complex_type():
-    assert number(2 + 0j) == 2
+    assert number(2 + 0j) == number(2 + 3e-16j) == 2
     converted = array(np.array([1 + 0j, -3 - 0j]), 2)
     assert converted.dtype == float and converted.tolist() == [1, -3]
 
