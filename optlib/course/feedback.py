@@ -35,7 +35,7 @@ def as_html(report: Report) -> str:
     if report.problem == NOT_ATTEMPTED:
         color = _GREY
     elif report.problem:
-        parts.append(f"<div>{_with_code(report.problem)}</div>")
+        parts.append(f"<div>{with_code(report.problem)}</div>")
     for outcome in report.outcomes:
         parts.append(f"<div>{escape(_verdict(outcome))}</div>")
         if not outcome.passed:
@@ -44,7 +44,7 @@ def as_html(report: Report) -> str:
             )
             parts.append(
                 '<div style="margin:0.2em 0 0.5em 1.4em">'
-                f"{_with_code(outcome.hint)}{values}</div>"
+                f"{with_code(outcome.hint)}{values}</div>"
             )
     return (
         '<div class="tex2jax_ignore mathjax_ignore" '
@@ -67,5 +67,6 @@ def _values(outcome: Outcome) -> str:
     return "\n".join(filter(None, [outcome.call, *comments]))
 
 
-def _with_code(text: str) -> str:
+def with_code(text: str) -> str:
+    """Return escaped text in which `this` is set as code."""
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))

@@ -7,7 +7,7 @@ from html import escape
 from itertools import count
 from pathlib import Path, PurePath
 
-from ..feedback import as_html
+from ..feedback import as_html, with_code
 from .sheet import Sheet
 from .submission import Status, Submission
 
@@ -105,6 +105,6 @@ def _section(submission: Submission) -> str:
     return (
         f"<h2>{assignment.name}: {submission.score:g}/{assignment.points:g}</h2>"
         f"<p>From the file {name}.</p>"
-        + "".join(f"<p>{escape(note)}</p>" for note in submission.notes)
+        + "".join(f"<p>{with_code(note)}</p>" for note in submission.notes)
         + "\n".join(map(as_html, submission.reports.values()))
     )

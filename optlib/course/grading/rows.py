@@ -27,7 +27,7 @@ class Row:
         self._table, self._cells, self._columns = table, cells, columns
 
     def __getitem__(self, column: str) -> str:
-        return self._cells[self._columns[column]] if column in self._columns else ""
+        return self._cells[self._columns[column]].strip()
 
     @property
     def key(self) -> str:
@@ -40,7 +40,7 @@ class Row:
     def is_typed(self, column: str) -> bool:
         """Tell whether someone has changed this cell. An emptied one is the grader's again."""
         known = self["checksums"].split()
-        cell = self[column].strip()
+        cell = self[column]
         return bool(known and cell) and _checksum(column, canonical(cell)) not in known
 
     def enter(self, submission: Submission, page: str) -> None:
@@ -63,7 +63,7 @@ class Row:
             f"{column} {self[column]}"
             for column in watched
             if column not in typed
-            and self[column].strip()
+            and self[column]
             and not _same(self[column], new[column])
         ]
         if earlier:
@@ -82,7 +82,7 @@ class Row:
 
     def is_only_a_refusal(self) -> bool:
         """Tell whether the row says that a file could not be graded, and nothing more."""
-        own = [c for c in self._columns if c != "checksums" and self[c].strip()]
+        own = [c for c in self._columns if c != "checksums" and self[c]]
         filled = sum(bool(cell.strip()) for cell in self._cells)
         is_refusal = bool(self.key) and not self["assignment"]
         return (
@@ -94,7 +94,7 @@ class Row:
 
     def _typed_in_format_1(self, marks: list[str]) -> set[str]:
         """Without checksums, typed marks show only in a row that does not add up."""
-        filled = {column for column in ["score", *marks] if self[column].strip()}
+        filled = {column for column in ["score", *marks] if self[column]}
         total = sum(as_number(self[name]) or 0 for name in marks)
         adds_up = self["status"] == Status.GRADED and as_number(self["score"]) == total
         return set() if adds_up else filled
@@ -166,7 +166,7 @@ class Rows:
 
     def settle_students(self) -> None:
         """Keep the names that files have in the sheet, and keep newcomers apart from them."""
-        known = [(s, row) for s, row in self.pairs if row and row["student"].strip()]
+        known = [(s, row) for s, row in self.pairs if row and row["student"]]
         behind = defaultdict(set)
         for submission, row in known:
             behind[row["student"]].add(submission.student)
