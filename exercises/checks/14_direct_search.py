@@ -372,7 +372,9 @@ def _(answer: Answer, rng: Rng) -> None:
 @model.criterion(1, "does so, and still proposes a finite point when the data are poor")
 def _(answer: Answer, rng: Rng) -> None:
     x, bowl = rng.normal(size=3), random_bowl(rng, 3)
-    for count, d in ((1, [1, 0, 0]), (12, [1, 0, 0]), (2, [0, 1, 0]), (40, [0, 0, 1])):
+    axes = [(1, [1, 0, 0]), (12, [1, 0, 0]), (2, [0, 1, 0]), (40, [0, 0, 1])]
+    # Along a diagonal, the fitted Hessian can be singular with two positive eigenvalues.
+    for count, d in (*axes, (12, [1, 1, 0]), (12, [0, 1, -1])):
         points = x + np.outer(range(count), d)
         array(answer(x, 1.0, points, np.array([bowl(p) for p in points])), 3)
     scattered = x + np.vstack([0 * x, rng.normal(size=(19, 3))])
