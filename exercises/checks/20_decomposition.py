@@ -267,6 +267,10 @@ def _(answer: Answer, rng: Rng) -> None:
         chains.append(chain_with_best_near(rng, n, omega))
     # With soft springs at its ends, a chain wants a larger ω than its length suggests.
     chains.append(chain(rng.uniform([1, 2.7, 2.7, 1], [1.2, 3, 3, 1.2])))
+    # The sharpest peaks, just above 1.83 and 1.84, are too narrow for a spacing of 0.02.
+    for soft in (3, 5):
+        springs = np.pad(np.full(25 - 2 * soft, 3.0), soft, constant_values=1)
+        chains.append(chain(springs * rng.uniform(1, 1.005, 25)))
     for i in rng.permutation(len(chains)):
         share, _timid = share_of_best(answer, chains[i])
         expect(

@@ -258,9 +258,12 @@ interior = assignment.exercise("interior_steps", "An interior-point method")
 # all programs met them on these, and rules that often miss them missed on one of these.
 PROGRAMS = (0, 2, 6, 46)
 
+# The point of the central path of program 0 at μ = 1, to two decimals.
+NEAR_THE_PATH = np.array([-0.91, -0.69, 0.26, -0.35, -0.36, -1.68, 1.19, 1.3])
+
 
 def linear_program(
-    seed: int, rng: Rng
+    seed: int, rng: Rng, start: Vector | None = None
 ) -> tuple[Vector, Matrix, Vector, Vector, Vector]:
     """Return p, A, b, a strictly feasible start, and the vertex that is the solution.
 
@@ -278,7 +281,8 @@ def linear_program(
     b = np.minimum(A @ x0, A @ solution) - margins
     p = fixed.uniform(0.5, 2, n) @ A[:n]
     R, rows = np.linalg.qr(rng.normal(size=(n, n)))[0], rng.permutation(m)
-    return p @ R, A[rows] @ R, b[rows], x0 @ R, solution @ R
+    start = x0 if start is None else start
+    return p @ R, A[rows] @ R, b[rows], start @ R, solution @ R
 
 
 def unexplained(v: Vector, *columns: Vector) -> float:
@@ -335,6 +339,14 @@ def _(answer: Answer, rng: Rng) -> None:
             "The error on the central path is about mμ. Does μ fall?",
             error=error,
         )
+    p, A, b, x0, solution = linear_program(0, rng, NEAR_THE_PATH)
+    x = first_steps(answer(p.copy(), A.copy(), b.copy(), x0), 30, x0.size)[-1].x
+    expect(
+        p @ (x - solution) <= 0.1,
+        "This start is already near the central path for μ = 1, and Newton steps for "
+        "that μ gain nothing. Lower μ when x is near the path.",
+        error=p @ (x - solution),
+    )
 
 
 @interior.criterion(3, "is within 1e-7 after 60 steps")

@@ -159,3 +159,8 @@ def as_for_equal_springs(Q):
 @answers.wrong("relaxation_factor", "two decimals")
 def on_a_coarse_grid(Q):
     return np.ceil(20 * by_youngs_formula(Q)) / 20
+
+
+@answers.wrong("relaxation_factor", "two decimals")
+def in_even_hundredths(Q):
+    return np.ceil(50 * by_youngs_formula(Q)) / 50

@@ -236,3 +236,16 @@ def a_step_for_each_weight(p, A, b, x):
         *_, step = islice(short_steps(p, A, b, x, 1, mu=mu), 15)
         x = step.x
         yield step
+
+
+@answers.wrong("interior_steps", "already near the central path")
+def waiting_to_be_far_from_the_path(p, A, b, x):
+    mu = 1.0
+    while True:
+        s = A @ x - b
+        g = p / mu - A.T @ (1 / s)
+        d = np.linalg.solve(A.T / s**2 @ A, -g)
+        x = x + d / max(1, *(-A @ d / (0.9 * s)))
+        yield Step(x)
+        if -g @ d > 1:
+            mu = max(mu / 10, 1e-10)
