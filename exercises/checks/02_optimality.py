@@ -53,7 +53,8 @@ def _(answer: Answer, rng: Rng) -> None:
 
 @by_hand.criterion(2, "classifies them")
 def _(answer: Answer, rng: Rng) -> None:
-    for a, b in coefficients(rng):
+    # A determinant that wrongly cancels to zero shows only when it rounds to below zero.
+    for a, b in np.vstack([coefficients(rng) for _ in range(12)]):
         for x, kind in check_points(answer, a, b):
             spectrum = np.linalg.eigvalsh([[2 * x[0], -a], [-a, b]])
             true = ("maximizer", "saddle", "minimizer")[int(np.sum(spectrum > 0))]

@@ -290,6 +290,27 @@ def check_stop(
     return calls, needed
 
 
+def check_slow_start(answer: Answer, rng: Rng) -> None:
+    """Run an iteration whose errors always fall, but whose first steps grow."""
+    limit, direction, calls = rng.normal(size=3), rng.normal(size=3), 0
+
+    def advance(x: Vector) -> Vector:
+        nonlocal calls
+        calls += 1
+        expect(calls < 20_000, "The iteration has not stopped after 20,000 calls.")
+        factor = 0.97 - 0.47 / (1 + norm(x - limit) ** 4)  # 0.5 at the limit
+        return limit + factor * (x - limit)
+
+    x0, tol = limit + 2.2 * direction / norm(direction), 10 ** rng.uniform(-6, -4)
+    distance = norm(array(answer(advance, x0, tol), 3) - limit)
+    expect(
+        distance <= tol,
+        "The point is not accurate enough. Here the first steps grow, and a quotient "
+        "above 1 is no estimate of q.",
+        distance=distance,
+    )
+
+
 @stopping.criterion(2, "delivers the accuracy, at fast rates and slow ones")
 def _(answer: Answer, rng: Rng) -> None:
     for q, n in ((rng.uniform(0.3, 0.5), 3), (rng.uniform(0.8, 0.9), 40), (0.995, 3)):
@@ -301,6 +322,7 @@ def _(answer: Answer, rng: Rng) -> None:
     # The very first step is shorter than tol, although the start is not accurate enough.
     tol = 10 ** rng.uniform(-5, -4)
     check_stop(answer, rng, 0.995, tol, np.array([0, 0, rng.uniform(10, 15) * tol]))
+    check_slow_start(answer, rng)
 
 
 @stopping.criterion(2, "wastes few calls")

@@ -119,6 +119,15 @@ def hump(m: float, kind: type[Curve] = Curve) -> Curve:
     )
 
 
+def basin(m: float, kind: type[Curve] = Curve) -> Curve:
+    """Return a convex line whose minimizer has the share 0.4."""
+    return kind(
+        f"(α/m - 1)² + (α/m - 1)⁴/3, m = {m:.6g}",
+        lambda a: (a / m - 1) ** 2 + (a / m - 1) ** 4 / 3,
+        lambda a: (2 * (a / m - 1) + 4 * (a / m - 1) ** 3 / 3) / m,
+    )
+
+
 def barrier(m: float) -> Curve:
     return Curve(
         f"-4α/m - ln(1 - α/m), m = {m:.6g}",
@@ -492,6 +501,9 @@ def _(answer: Answer, rng: Rng) -> None:
             for gamma, sigma in ((0.2, 0.4), (1e-4, 0.01), (0.45, 0.6)):
                 wolfe_calls(answer, curve(m, Probe), gamma, sigma)
     wolfe_calls(answer, hump(rng.uniform(1, 1.05), Probe), 0.2, 0.4)
+    # Armijo's condition rejects this minimizer, to which a fit with no safeguard returns.
+    for m in scales(rng, 6):
+        wolfe_calls(answer, basin(m, Probe), 0.45, 0.6)
 
 
 @thrifty.criterion(2, "averages at most 4 calls on parabolas, with σ = 0.001")

@@ -189,3 +189,12 @@ def trusts_a_short_first_step(advance, x, tol):
     if norm((new := advance(x)) - x) < tol / 2:
         return new
     return until_the_extrapolation_is_near(advance, new, tol)
+
+
+@answers.wrong("iterate_to_tolerance", "a quotient above 1")
+def trusts_any_quotient(advance, x, tol):
+    new = advance(x)
+    while True:
+        old, x, new = x, new, advance(new)
+        if norm(new - x) / (1 - norm(new - x) / norm(x - old)) <= tol / 2:
+            return new

@@ -282,3 +282,19 @@ def doubling_and_bisection(*args):
 @answers.wrong("thrifty_wolfe", "only a weak Wolfe step")
 def weak(*args):
     return bracketing(*args, hermite, strong=False)
+
+
+def unguarded_hermite(low, high):
+    if not high:
+        return 10 * low[0]
+    (a, fa, da), (b, fb, db) = low, high
+    z = da + db - 3 * (fb - fa) / (b - a)
+    if z * z < da * db:
+        return bisect(low, high)
+    w = (z * z - da * db) ** 0.5
+    return b - (b - a) * (db + w - z) / (db - da + 2 * w)
+
+
+@answers.wrong("thrifty_wolfe", "has not ended")
+def no_safeguard(*args):
+    return bracketing(*args, unguarded_hermite)
