@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import TypeAlias
 
+from ..spelling import spelled
+
 Table: TypeAlias = list[list[str]]  #: the first row is the heading
 Block: TypeAlias = str | Table
 
@@ -18,12 +20,10 @@ _FORMULA = re.compile(r"\$([^$]+)\$")
 _GLUE = "\N{NO-BREAK SPACE}"
 _LOWERED, _RAISED = dict(zip("₀₁₂₃₄₊", "01234+")), dict(zip("²³⁴ᵀ⁻¹", "234T-1"))
 _SPELLED = {
-    **{"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "Δ": "Delta"},
-    **{"θ": "theta", "μ": "mu", "ρ": "rho", "σ": "sigma", "τ": "tau"},
+    **{symbol: spelled(symbol) for symbol in "αβγδΔθμρστ∇‖≤≥·–\u0304"},
     **_LOWERED,
     **{sign: f"^{plain} " for sign, plain in _RAISED.items()},
-    **{"⁻": "^-", "¹": "1 ", "₊": "_new", "∇": "grad ", "‖": "||", "√": "sqrt "},
-    **{"≤": "<=", "≥": ">=", "·": "*", "½": "(1/2)", "–": "-", "\u0304": "bar"},
+    **{"⁻": "^-", "¹": "1 ", "₊": "_new", "√": "sqrt ", "½": "(1/2)"},
 }
 
 STYLE = """
@@ -57,8 +57,8 @@ def as_text(blocks: Sequence[Block]) -> str:
 
 def as_ascii(text: str) -> str:
     """Spell out the symbols, for a terminal or a file that cannot hold them."""
-    spelled = text.translate(str.maketrans(_SPELLED))
-    return re.sub(r"(\^-?\w) (?=[\s,.:)\]/])", r"\1", spelled)
+    plain = text.translate(str.maketrans(_SPELLED))
+    return re.sub(r"(\^-?\w) (?=[\s,.:)\]/])", r"\1", plain)
 
 
 def as_html(blocks: Sequence[Block]) -> str:
