@@ -39,9 +39,8 @@ def as_html(report: Report) -> str:
     for outcome in report.outcomes:
         parts.append(f"<div>{escape(_verdict(outcome))}</div>")
         if not outcome.passed:
-            values = (
-                f"<pre>{escape(_values(outcome))}</pre>" if _values(outcome) else ""
-            )
+            text = _values(outcome)
+            values = f"<pre>{escape(text)}</pre>" if text else ""
             parts.append(
                 '<div style="margin:0.2em 0 0.5em 1.4em">'
                 f"{with_code(outcome.hint)}{values}</div>"

@@ -29,18 +29,18 @@ def take_in(
 ) -> tuple[list[Submission], list[str]]:
     """Return the submissions, and the names of the other files. ``outputs`` are left out."""
     submissions, ignored = [], []
-    seen: set[str] = set()
+    reached_by: dict[str, Path] = {}
     written = [path.resolve() for path in outputs]
     for path in dict.fromkeys(paths):
-        earlier = frozenset(seen)
         for file in files_in(path, limits):
             name = PurePath(*file.parts)
-            if os.path.abspath(name) in earlier:  # one path lies inside another
-                continue
-            while os.path.abspath(name) in seen:  # a zip can hold two files of one name
+            if reached_by.get(os.path.abspath(name), path) != path:
+                continue  # one path lies inside another
+            # A zip can hold two files of one name.
+            while os.path.abspath(name) in reached_by:
                 file.parts = (*file.parts[:-1], f"{name.stem} (1){name.suffix}")
                 name = PurePath(*file.parts)
-            seen.add(os.path.abspath(name))
+            reached_by[os.path.abspath(name)] = path
             if any(Path(name).resolve().is_relative_to(output) for output in written):
                 continue
             if _is_course_text(name) and len(file.parts) > 1:

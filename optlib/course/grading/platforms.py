@@ -30,6 +30,8 @@ def blackboard(entries: list[str]) -> Names:
     share, up to its last word that a user name would hardly start with.
     """
     heads = {entry: m[1] for entry in entries if (m := _BLACKBOARD.match(entry))}
+    if not heads:  # as in nearly every folder, so spare it the look at the sets on disk
+        return {}, False
     sets = re.compile("|".join(assignment_names()))
     words = {entry: sets.sub("a set", head).split("_") for entry, head in heads.items()}
     shared = commonprefix([each[:-1] for each in words.values()])

@@ -49,8 +49,9 @@ def read_notebook(content: bytes) -> Notebook:
         )
     text, answers = [], []
     for cell in cells:
-        with suppress(TypeError):  # a damaged text cell costs nothing
-            text += [_source(cell)] * (cell.get("cell_type") != "code")
+        if cell.get("cell_type") != "code":
+            with suppress(TypeError):  # a damaged text cell costs nothing
+                text.append(_source(cell))
         match cell:
             case {"metadata": {"nbgrader": {"solution": True, "grade_id": str(name)}}}:
                 answers.append(name)

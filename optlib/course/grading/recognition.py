@@ -61,9 +61,8 @@ def stated_student(notebook: Notebook) -> str:
     """Return what stands in the line ``STUDENT = ""``, with or without the quotes."""
     found = ("".join(groups) for groups in _STUDENT.findall("\n".join(notebook.code)))
     text = next((text for text in found if re.search(r"\w", text)), "")
-    return " ".join("".join(filter(str.isprintable, text)).strip("“”‘’\"' ").split())[
-        :80
-    ]
+    printable = "".join(filter(str.isprintable, text))
+    return " ".join(printable.strip("“”‘’\"' ").split())[:80]
 
 
 def names_bound(code: str) -> set[str]:

@@ -47,10 +47,8 @@ class Replay:
         self._marked: dict[str, Any] = {}  # the answers that were last marked
         self._checked: dict[str, Any] = {}
         self._early: list[tuple[str, Statement, str]] = []  # these met a NameError
-        self._fence, self._memory = (
-            Fence(Path()),
-            Allowance(job.limits.memory_megabytes),
-        )
+        self._fence = Fence(Path())
+        self._memory = Allowance(job.limits.memory_megabytes)
         vars(notebook)["Checker"] = partial(_Checker, self)
         self._restore = snapshot(self._assignment)
 

@@ -131,10 +131,9 @@ class Rows:
             self.pairs.append((submission, own))
             if own:
                 del free[own]
+            # Once a file is readable again, the row that refused it is needless.
             for row in same_path if own and submission.assignment else ():
-                if (
-                    row in free and row.is_only_a_refusal()
-                ):  # the file is readable again
+                if row in free and row.is_only_a_refusal():
                     del free[row]
                     row.remove()
         #: The rows that this run leaves as they are.

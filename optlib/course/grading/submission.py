@@ -42,9 +42,8 @@ class Submission:
     assignment: Assignment | None = None
     code: list[str] = field(default_factory=list)
     in_text: list[str] = field(default_factory=list)  #: answers outside the code cells
-    notes: list[str] = field(
-        default_factory=list
-    )  #: on the notebook, for its author too
+    #: On the notebook, for its author too.
+    notes: list[str] = field(default_factory=list)
     doubt: str = ""  #: on whose it is, for the instructor alone
     refusal: Refusal | None = None
     reports: dict[str, Report] = field(default_factory=dict)
