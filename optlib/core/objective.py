@@ -77,6 +77,10 @@ class Objective(Values):
         """Return the size of each variable, which stays positive as it passes through 0."""
         return np.maximum(np.abs(x), self.typical_x)
 
+    def rounding_error(self, value: float) -> float:
+        """Return the change of f, near this value, that rounding alone may account for."""
+        return 10 * self.precision * abs(value)
+
     def grad(self, x: Vector) -> Vector:
         """Return the gradient, or end the run if it is not finite."""
         g = self._find(x).grad
