@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
-from .core import Result, Status, Stop, norm, require
+from .core import Result, Status, Step, Stop, require
 from .core.box import Box, as_box
 from .core.convert import as_start
+from .core.driver import Driver
+from .core.observers import as_observer
 from .core.options import as_options, split_options
-from .core.probing import contradicts_jacobian, lost_variable
 from .core.registry import Generator
-from .core.residual_driver import ResidualDriver
 from .core.residuals import Residuals
 from .methods.least_squares import BestFit, registry
 
@@ -91,7 +91,8 @@ def least_squares(
         maxfev=settings.maxfev,
         history_bytes=settings.history_bytes,
     )
-    return _FitDriver(f, chosen, settings, test, own_options).run(callback)
+    driver = Driver(f, chosen, own_options, test, settings)
+    return driver.run(as_observer(callback), partial(_complete, f))
 
 
 def _as_box(bounds: Any, n: int) -> Box | None:
@@ -108,51 +109,19 @@ def _as_box(bounds: Any, n: int) -> Box | None:
     return as_box(zip(lower, upper), n)
 
 
-class _FitDriver(ResidualDriver):
-    """A stationary point with residuals left over may be a saddle or a plateau."""
-
-    def _is_beyond_doubt(self) -> bool:
-        # A Jacobian that is far too large makes any residual look like rounding.
-        ceiling = 1e-6 * self.f.history[0].residual_norm
-        return self.step.residual_norm <= min(
-            1e4 * norm(self.f.rounding(self.step.x)), ceiling
-        )
-
-    def _confirmed(self, verdict: str) -> str:
-        if (j := lost_variable(self.f, self.step.x)) is not None:
-            raise Stop(
-                Status.DIVERGED,
-                f"x[{j}] = {self.step.x[j]:.3g} is on a plateau, where the residuals no longer "
-                "depend on it. Try another start, bound it, or simplify the model.",
-            )
-        if self.f.has_gradient and contradicts_jacobian(self.f, self.step.x):
-            raise Stop(
-                Status.STALLED,
-                "By jac, x is a minimizer, but the residuals say otherwise. Check jac against "
-                "finite differences, or leave it out.",
-            )
-        return verdict
-
-    def _advice(self) -> str:
-        return "x does not pass the stopping test. " + (
-            "Check jac against finite differences; if it is right, try another start."
-            if self.f.has_gradient
-            else "The residuals may be noisy or nonsmooth here. Supply jac, or try another start."
-        )
-
-    def _result(self, status: Status, message: str) -> Result:
-        result, box = super()._result(status, message), self.f.bounds
-        if result.jac is None and status in (Status.STALLED, Status.MAXITER):
-            # A user who looks for the cause will want the Jacobian.
-            with suppress(Stop):
-                result.jac = self.f.jacobian_operator(result.x)
-            result.update(nfev=self.f.nfev, njev=self.f.njev)
-        x, active = result.x, np.zeros(self.f.n, dtype=int)
-        if box is not None:
-            active = np.where(x <= box.lower, -1, np.where(x >= box.upper, 1, 0))
-        result.update(grad=None, optimality=None, active_mask=active)
-        if result.jac is not None:
-            g = result.jac.T @ result.fun
-            unblocked = g[active * g >= 0]
-            result.update(grad=g, optimality=float(np.abs(unblocked).max(initial=0.0)))
-        return result
+def _complete(f: Residuals, result: Result, step: Step) -> None:
+    """Add SciPy's fields of a fit."""
+    x, box = result.x, f.bounds
+    if result.status in (Status.CONVERGED, Status.STALLED, Status.MAXITER):
+        with suppress(Stop):  # a user who looks for a cause will want the Jacobian too
+            f.jacobian_operator(x)
+        result.update(nfev=f.nfev, njev=f.njev)
+    f.complete(result, step)
+    active = np.zeros(f.n, dtype=int)
+    if box is not None:
+        active = np.where(x <= box.lower, -1, np.where(x >= box.upper, 1, 0))
+    result.update(grad=None, optimality=None, active_mask=active)
+    if result.jac is not None:
+        g = result.jac.T @ result.fun
+        unblocked = g[active * g >= 0]
+        result.update(grad=g, optimality=float(np.abs(unblocked).max(initial=0.0)))

@@ -1,6 +1,7 @@
 """The entry point for minimization."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,14 @@ from .core.box import Box, as_box
 from .core.convert import as_start
 from .core.driver import Driver
 from .core.objective import Objective
+from .core.observers import as_observer
 from .core.options import as_options, split_options
 from .core.registry import Generator, Method
 from .core.result import Result
 from .core.scipy_names import translated
 from .core.types import Vector
 from .methods import registry
-from .methods.convex_sets.driver import SetDriver
-from .methods.convex_sets.stopping import OnSet
 from .methods.penalty.constraints import Constrained
-from .methods.penalty.driver import ConstrainedDriver
 from .methods.penalty.forms import Block, as_blocks
 from .methods.penalty.stopping import KKT
 
@@ -82,26 +81,23 @@ def minimize(
     options = translated(chosen.name, as_options(options))
     return_all = options.pop("return_all", False)
     settings, test, own_options = split_options(chosen, tol, options)
+    x0, shared = test.prepare(x0, box)
+    own_options |= {name: shared[name] for name in shared if name in chosen.parameters}
     problem = fun, x0, args, jac, hess, hessp
     limits: dict[str, Any] = {
         "bounds": box,
         "maxfev": settings.maxfev,
         "history_bytes": settings.history_bytes,
     }
-    driver: Driver
+    f: Objective
     if isinstance(test, KKT):
-        f = Constrained(blocks, *problem, **limits)
-        driver = ConstrainedDriver(f, chosen, settings, test, own_options)
-    elif isinstance(test, OnSet):
-        driver = SetDriver(
-            Objective(*problem, **limits), chosen, settings, test, own_options
-        )
+        f = Constrained(blocks, test.ctol, *problem, **limits)
+        complete = partial(test.complete, f)
     else:
-        driver = Driver(
-            Objective(*problem, **limits), chosen, settings, test, own_options
-        )
+        f, complete = Objective(*problem, **limits), None
     del x0, problem  # the objective has its own copy, and x0 may be long
-    result = driver.run(callback)
+    driver = Driver(f, chosen, own_options, test, settings)
+    result = driver.run(as_observer(callback), complete)
     if return_all:
         result.allvecs = list(result.history.x)
     if result.get("simplex") is not None:
@@ -132,12 +128,9 @@ def _require_able(chosen: Method, box: Box | None, blocks: list[Block]) -> None:
             f"that can, or choose from: {', '.join(names)}."
         )
 
-    def interior(method: Method) -> bool:
-        return issubclass(method.stop, KKT) and "barrier" in method.parameters
-
     if blocks and not issubclass(chosen.stop, KKT):
         raise ValueError(refusal("constraints", lambda m: issubclass(m.stop, KKT)))
     if box is not None and not chosen.bounds:
         raise ValueError(refusal("bounds", lambda m: m.bounds))
-    if any(block.keep_feasible for block in blocks) and not interior(chosen):
-        raise ValueError(refusal("keep_feasible", interior))
+    if any(block.keep_feasible for block in blocks) and not chosen.interior:
+        raise ValueError(refusal("keep_feasible", lambda m: m.interior))

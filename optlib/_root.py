@@ -1,15 +1,14 @@
 """The entry point for systems of nonlinear equations."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from .core import Result, Status, Step, Stop
-from .core.observers import Observer
+from .core import Result
+from .core.driver import Driver
+from .core.observers import as_observer
 from .core.options import split_options
 from .core.registry import Generator
-from .core.residual_driver import ResidualDriver
 from .core.residuals import Residuals
 from .methods.equations import SmallResidual, registry
 
@@ -63,37 +62,5 @@ def root(
         maxfev=settings.maxfev,
         history_bytes=settings.history_bytes,
     )
-    return _RootDriver(f, chosen, settings, test, own_options).run(callback)
-
-
-class _RootDriver(ResidualDriver):
-    def _observer(self, callback: Callable[..., Any] | None) -> Observer:
-        if callback is None or not _needs_two_arguments(callback):
-            return super()._observer(callback)
-
-        def observe(step: Step) -> None:
-            try:
-                callback(step.x.copy(), step.residual.copy())
-            except StopIteration:
-                raise Stop(
-                    Status.CALLBACK, "The callback raised StopIteration."
-                ) from None
-
-        return observe
-
-    def _advice(self) -> str:
-        check = "Check jac, or try" if self.f.has_gradient else "Try"
-        return (
-            f"x is not a root: ‖F‖ = {self.step.residual_norm:.3g}, which may be a local "
-            f"minimum of ‖F‖. {check} another start or method. There may be no root at all."
-        )
-
-
-def _needs_two_arguments(callback: Callable[..., Any]) -> bool:
-    try:
-        parameters = inspect.signature(callback).parameters.values()
-    except (TypeError, ValueError):
-        return False
-    return (
-        sum(p.default is p.empty and p.kind < p.VAR_POSITIONAL for p in parameters) == 2
-    )
+    driver = Driver(f, chosen, own_options, test, settings)
+    return driver.run(as_observer(callback, pair=True), f.complete)

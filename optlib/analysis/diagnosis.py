@@ -120,7 +120,7 @@ def _probe(
     if f is None:
         reason = "a pickled result, or that of a linear solver, holds no function"
         return None, True, text, Finding("unknown", f"x was not examined: {reason}.")
-    f.maxfev, x = maxfev, result.x
+    f, x = f.fresh(maxfev), result.x
     try:
         if not f.has_gradient:
             text = "No gradient was given, so there is none to check."
@@ -158,9 +158,7 @@ def _held_by_constraints(result: Result) -> bool:
 
 def _values_only(f: Objective) -> Objective:
     """Return f without its wrong gradient. Calls still count against the budget of f."""
-    values = Objective(f, f.x0, bounds=f.bounds, history_bytes=0)
-    values.precision = f.precision
-    return values
+    return f.subproblem(f, f.x0, jac=None)
 
 
 def _advice(

@@ -7,7 +7,7 @@ from .registry import method
 from .residuals import Residuals
 from .result import Result
 from .status import Stalled, Status, Stop, require
-from .stopping import SecondOrder, SmallGradient, SmallSize, StoppingTest
+from .termination.criteria import SecondOrder, SmallGradient, SmallSize, StoppingTest
 from .types import EPS, Matrix, Vector, norm
 
 __all__ = [

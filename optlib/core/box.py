@@ -20,6 +20,11 @@ class Box:
         """Return the nearest point of the box."""
         return np.clip(x, self.lower, self.upper)
 
+    def blocks(self, x: Vector, d: Vector, scale: Vector) -> np.ndarray:
+        """Mark the variables at a bound, up to rounding, that d would take them across."""
+        room = np.where(d < 0, x - self.lower, self.upper - x)
+        return (d != 0) & (room <= 1e-13 * scale)
+
 
 def as_box(bounds: Any, n: int) -> Box | None:
     """Read SciPy's two forms of bounds. Return None if they restrict nothing."""

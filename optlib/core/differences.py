@@ -7,10 +7,14 @@ from typing import TypeAlias
 import numpy as np
 
 from .box import Box
+from .scales import NEAR, RESOLVED, Scales, quadratic_range
 from .types import Matrix, Vector
 
 # Maps points to their values, one row each: of length 1 for f, of length m for residuals.
 Sampler: TypeAlias = Callable[[Iterable[Vector]], Matrix]
+
+#: The longest difference step, as a share of a variable's size.
+LONGEST_STEP = 0.01
 
 
 class Differences:
@@ -21,85 +25,99 @@ class Differences:
     """
 
     def __init__(self, x0: Vector, box: Box | None, central: bool = False) -> None:
-        self.central = central
-        self._box = box
-        self.grain = 0.0  #: an error of the values beyond their relative rounding
-        self.flat = np.arange(0)  #: the axes along which f last showed no change at all
+        self.central, self.scales = central, Scales(x0)
+        self.noise = 0.0  #: an error of the values beyond their relative rounding
         self.steepest = 0.0  #: the greatest slope so far, times its variable's size
-        self._x0 = x0
+        self._x0, self._box = x0, box
 
     # These are made on demand, since a large run with a gradient may never need them.
     @cached_property
-    def typical(self) -> Vector:
-        """The scale of each variable when it is near zero."""
+    def _tiny_start(self) -> np.ndarray:
+        """Marks the variables whose start may have been meant as 0, and not as a size."""
         size = np.abs(self._x0)
-        return np.where(size < 1e-100, 1.0, np.minimum(size, 1.0))
+        return (size >= 1e-100) & (size < NEAR)
 
     @cached_property
-    def _doubtful(self) -> np.ndarray:
-        size = np.abs(self._x0)
-        return (size >= 1e-100) & (size < 1e-3)
+    def _unmeasured(self) -> np.ndarray:
+        """Marks the variables along which the width of the valley has not been sought."""
+        return np.ones(self._x0.size, dtype=bool)
 
     @cached_property
     def _shortening(self) -> Vector:
         """The factor of each central step, which is below 1 where f bends sharply."""
-        return np.ones(self.typical.size)
+        return np.ones(self._x0.size)
 
     def __call__(
-        self, sample: Sampler, x: Vector, fx: Vector, precision: float
+        self,
+        sample: Sampler,
+        x: Vector,
+        fx: Vector,
+        precision: float,
+        terms: float = 0.0,
     ) -> Matrix:
-        """Return the Jacobian at x of the sampled function, whose value there is fx."""
-        self._check_scales(sample, x, fx)
-        noise = max(precision * np.abs(fx).max(), self.grain)
-        scheme = self._central if self.central else self._forward
-        J = scheme(sample, x, fx, precision, noise).T
-        effects = np.abs(J) * np.maximum(np.abs(x), self.typical)
-        self.steepest = max(self.steepest, float(effects.max()))
+        """Return the Jacobian at x of the sampled function, whose value there is fx.
+
+        A small value carries the rounding error of the ``terms`` that cancel in it.
+        """
+        level = max(np.abs(fx).max(), terms)
+        self._widen_tiny_scales(sample, x, fx, level)
+        if self.central:
+            noise = max(precision * level, self.noise)
+            J = self._central(sample, x, fx, precision, noise).T
+        else:
+            J = self.forward(sample, x, fx, precision).T
+        self.steepest = max(self.steepest, float((np.abs(J) * self.scales(x)).max()))
         return J
 
-    def _check_scales(self, sample: Sampler, x: Vector, fx: Vector) -> None:
-        """Enlarge, once, each tiny scale on which f hardly changes: x0 was just near zero."""
-        axes = np.flatnonzero(self._doubtful & (np.abs(x) < 1e-3))
-        if not axes.size:
-            return
-        self._doubtful[axes] = False
-        scale = np.maximum(np.abs(x), self.typical)
-        change, h = self._changes(
-            sample, x, fx, axes, self._inward(x, np.copysign(scale, x))[axes]
-        )
-        response, wanted = (
-            np.abs(change).max(axis=1),
-            0.01 * np.abs(fx).max() * np.abs(h),
-        )
-        fitting = np.divide(
-            wanted, response, out=np.ones_like(h), where=response > wanted
-        )
-        self.typical[axes] = np.fmax(self.typical[axes], np.where(h == 0, 0.0, fitting))
-
-    def _inward(self, x: Vector, h: Vector) -> Vector:
-        """Reverse the steps that a bound would cut short, if there is more room behind."""
-        if self._box is None:
-            return h
-        above, below = self._box.upper - x, x - self._box.lower
-        ahead, behind = np.where(h > 0, above, below), np.where(h > 0, below, above)
-        return np.where((ahead < np.abs(h)) & (behind > ahead), -h, h)
-
-    def _forward(
-        self, sample: Sampler, x: Vector, fx: Vector, precision: float, noise: float
+    def forward(
+        self, sample: Sampler, x: Vector, fx: Vector, precision: float
     ) -> Matrix:
-        def quotients(axes: np.ndarray, h: Vector) -> tuple[Matrix, Vector]:
+        """Return the forward quotients, a row for each variable."""
+
+        def quotients(axes: np.ndarray, h: Vector) -> Matrix:
             change, h = self._changes(sample, x, fx, axes, h)
-            return change / np.where(h == 0, np.inf, h)[:, None], np.abs(change).max(
-                axis=1
-            )
+            return change / np.where(h == 0, np.inf, h)[:, None]
 
-        h = self._inward(x, precision**0.5 * np.maximum(np.abs(x), self.typical))
-        slopes, change = quotients(np.arange(x.size), h)
-
-        outside = np.flatnonzero(~np.isfinite(change))  # past the edge of f's domain
+        h = self._inward(x, self.scales.step(x, precision, 1 / 2))
+        slopes = quotients(np.arange(x.size), h)
+        outside = np.flatnonzero(~np.isfinite(slopes).all(axis=1))  # of f's domain
         if outside.size:
-            slopes[outside], _ = quotients(outside, -h[outside])
+            slopes[outside] = quotients(outside, -h[outside])
         return slopes
+
+    def valley_width(
+        self, sample: Sampler, x: Vector, fx: Vector, axes: np.ndarray, noise: float
+    ) -> float | None:
+        """Apply ``quadratic_range`` to these variables, moved together."""
+        d = np.zeros(x.size)
+        d[axes] = self.scales(x)[axes]
+
+        def bend(t: float) -> float:
+            ends = np.array([x + t * d, x - t * d])
+            if self._box is not None and (self._box.project(ends) != ends).any():
+                return np.inf
+            return float(np.abs(sample(ends).sum(axis=0) - 2 * fx).max())
+
+        shortest = 100 * float((np.spacing(np.abs(x[axes])) / d[axes]).max())
+        return quadratic_range(bend, noise, shortest)
+
+    def narrow(
+        self,
+        sample: Sampler,
+        x: Vector,
+        fx: Vector,
+        groups: Iterable[np.ndarray],
+        noise: float,
+    ) -> bool:
+        """Measure the valley, once, along each group of axes. Tell whether a scale has changed."""
+        changed = False
+        for axes in groups:
+            if self._unmeasured[axes].any():
+                self._unmeasured[axes] = False
+                if width := self.valley_width(sample, x, fx, axes, noise):
+                    self.scales.narrow(x, axes, width * self.scales(x)[axes])
+                    self._shortening[axes], changed = 1.0, True
+        return changed
 
     def _central(
         self, sample: Sampler, x: Vector, fx: Vector, precision: float, noise: float
@@ -113,34 +131,61 @@ class Differences:
                 np.abs(ahead + behind).max(axis=1),
             )
 
-        size = np.maximum(np.abs(x), self.typical)
-        h = precision ** (1 / 3) * size * self._shortening
-        longest = 0.01 * np.maximum(np.abs(x), 1.0)
-        axes = np.arange(x.size)
-        slopes, change, bend = quotients(axes, h)
+        h = self.scales.step(x, precision, 1 / 3) * self._shortening
+        slopes, change, bend = quotients(np.arange(x.size), h)
+        # Many outputs do not all turn at one point, so if they bend the step is too long.
+        too_long = (fx.size > 1) & (bend > LONGEST_STEP * change + RESOLVED * noise)
 
         # Lengthen the steps whose effect is lost in the rounding of f.
-        while (axes := np.flatnonzero((change <= 1e4 * noise) & (h < longest))).size:
+        longest = LONGEST_STEP * self.scales.within_valley(x, np.maximum(abs(x), 1.0))
+        while (
+            axes := np.flatnonzero((change <= RESOLVED * noise) & (h < longest))
+        ).size:
             h[axes] *= 10
             slopes[axes], change[axes], bend[axes] = quotients(axes, h[axes])
-
-        self.flat = np.flatnonzero(change == 0)
 
         # Shorten those across which f bends so much that truncation is the larger error.
         mild = noise / precision**0.5
         factor = np.sqrt(np.divide(mild, bend, out=np.ones_like(h), where=bend > mild))
-        factor = np.maximum(factor, precision**0.5 * size / h)
+        factor = np.maximum(factor, self.scales.step(x, precision, 1 / 2) / h)
         if (axes := np.flatnonzero((factor < 0.1) & (bend < np.inf))).size:
             finer, seen, left = quotients(axes, factor[axes] * h[axes])
-            # Noise would not shrink like this, unless f is so coarse that it misses the step.
-            smooth = (left <= 2 * factor[axes] ** 2 * bend[axes]) & (seen > 0)
+            # Noise would not shrink like h², unless f is so coarse that it misses the step.
+            share = left / (factor[axes] ** 2 * bend[axes])
+            smooth = (share <= 2) & (seen > 0)
             slopes[axes[smooth]] = finer[smooth]
             self._shortening[axes[smooth]] *= factor[axes[smooth]]
+            too_long[axes] |= (share > 2) | (share < 1 / 2)
 
-        outside = ~np.isfinite(slopes).all(axis=1)
-        if outside.any():
-            slopes[outside] = self._forward(sample, x, fx, precision, noise)[outside]
+        suspects = np.flatnonzero(too_long | (bend == np.inf))
+        if self.narrow(sample, x, fx, suspects[:, None], noise):
+            return self._central(sample, x, fx, precision, noise)
+        if (outside := ~np.isfinite(slopes).all(axis=1)).any():
+            slopes[outside] = self.forward(sample, x, fx, precision)[outside]
         return slopes
+
+    def _widen_tiny_scales(
+        self, sample: Sampler, x: Vector, fx: Vector, level: float
+    ) -> None:
+        """Enlarge, once, each tiny scale until f would change by 1% across it."""
+        axes = np.flatnonzero(self._tiny_start & (np.abs(x) < NEAR))
+        if not axes.size:
+            return
+        self._tiny_start[axes] = False
+        h = self._inward(x, np.copysign(self.scales(x), x))[axes]
+        change, h = self._changes(sample, x, fx, axes, h)
+        response, wanted = np.abs(change).max(axis=1), 0.01 * level * np.abs(h)
+        size = np.divide(wanted, response, out=np.ones_like(h), where=response > wanted)
+        typical = self.scales.typical
+        typical[axes] = np.fmax(typical[axes], np.where(h == 0, 0.0, size))
+
+    def _inward(self, x: Vector, h: Vector) -> Vector:
+        """Reverse the steps that a bound would cut short, if there is more room behind."""
+        if self._box is None:
+            return h
+        above, below = self._box.upper - x, x - self._box.lower
+        ahead, behind = np.where(h > 0, above, below), np.where(h > 0, below, above)
+        return np.where((ahead < np.abs(h)) & (behind > ahead), -h, h)
 
     def _changes(
         self, sample: Sampler, x: Vector, fx: Vector, axes: np.ndarray, h: Vector

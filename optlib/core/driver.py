@@ -3,195 +3,228 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .cache import frozen
-from .doubts import Escape
 from .history import Step
 from .objective import Objective
-from .observers import Observer, as_observer, progress_bar
+from .observers import Observer, progress_bar
 from .options import Settings
-from .referee import Referee
 from .registry import Method
 from .result import Result
-from .status import Refuted, Stalled, Status, Stop
-from .stopping import StoppingTest
+from .status import Stalled, Status, Stop
+from .termination.case import Accept, Case, Reject, Restart, Verdict
+from .termination.checks import for_criterion
+from .termination.criteria import StoppingTest, out_of_range
+from .termination.progress import Progress
+from .termination.verifier import Verifier
 from .types import Vector, distance, norm
-from .workers import open_workers
+
+#: ``complete(result, step)`` adds the fields of one kind of problem, given the last step.
+Completion: TypeAlias = Callable[[Result, Step], None]
 
 
-class Driver(Referee):
-    """One run of one method on one objective."""
+class Driver:
+    """One run of one method on one objective.
+
+    The criterion measures each step. When it holds, or the method stalls, the checks decide
+    whether the run is over, or should go on, or should start again from a lower point.
+    """
 
     def __init__(
         self,
         f: Objective,
         method: Method,
-        settings: Settings,
-        test: StoppingTest,
         options: dict[str, Any],
+        criterion: StoppingTest,
+        settings: Settings,
     ) -> None:
-        super().__init__(f, settings, test)
-        self.method, self.options = method, options
-        f.would_stop = lambda step: test.passed(f, step) is not None
+        self.f, self.method, self.options = f, method, options
+        self.criterion, self.settings = criterion, settings
+        local = criterion.is_local(f)
+        checks = for_criterion(criterion, local)
+        self.verifier = Verifier(f, criterion, checks, settings.escapes)
+        self.progress = Progress(f, criterion.uses_gradient)
+        # tol=0 asks for every iteration.
+        self.watches_progress = local and criterion.uses_gradient and criterion.tol != 0
+        self.step = self.lowest = Step(f.x0, fun=np.inf)
+        self.observers: list[Observer] = []
 
-    def run(self, callback: Callable[..., Any] | None = None) -> Result:
+    def run(self, observer: Observer, complete: Completion | None = None) -> Result:
         """Return the result. If the user's code raises, the exception carries the result."""
-        f, observer = self.f, self._observer(callback)
         with (
-            open_workers(self.settings.workers, f.call) as f.workers,
-            progress_bar(f, self.settings.progress) as bar,
+            self.f.parallel(self.settings.workers),
+            progress_bar(self.f, self.settings.progress) as bar,
             # Trial points may overflow or leave the domain; such values are dealt with.
             np.errstate(over="ignore", invalid="ignore", divide="ignore"),
         ):
+            self.observers = [bar, observer]
             try:
-                result = self._result(Status.CONVERGED, self._solve([bar, observer]))
+                result = self._result(self._solve(), complete)
             except Stop as stop:
-                result = self._result(stop.status, stop.message)
+                result = self._result(Reject(stop.status, stop.message), complete)
             except KeyboardInterrupt:
-                message = (
+                text = (
                     "The run was interrupted. Continue from result.x, the best point."
                 )
-                warnings.warn(message, RuntimeWarning, stacklevel=3)
-                result = self._result(Status.INTERRUPTED, message)
+                warnings.warn(text, RuntimeWarning, stacklevel=3)
+                result = self._result(Reject(Status.INTERRUPTED, text), complete)
             except Exception as error:
-                self._attach_result(error)
+                if self.f.nfev > 1:
+                    end = Reject(Status.ERROR, f"The run ended with {error!r}.")
+                    _attach(self._result(end, complete), error)
                 raise
-        f.workers = None
         if self.settings.disp:
             print(result)
         return result
 
-    def _observer(self, callback: Callable[..., Any] | None) -> Observer:
-        return as_observer(callback)
-
-    def _solve(self, observers: list[Observer]) -> str:
-        """Return the message of a success, or raise Stop."""
-        start, escapes = Step(self.f.x0), 0
-        while escapes <= self.settings.escapes:
-            try:
-                return self._solve_from(start, observers)
-            except Escape as escape:
-                start, escapes = Step(escape.x, escape=True), escapes + 1
+    def _solve(self) -> Accept | Reject:
+        verdict = self._take(Step(self.f.x0))
+        while not isinstance(verdict, Accept | Reject):
             self._require_iterations_left()
-        raise Stalled(
-            "The stopping test holds, but f is clearly lower elsewhere. f may have flat "
-            "steps or noise: continue from result.x with 'nelder-mead'."
-        )
+            if isinstance(verdict, Restart):
+                # An option such as initial_simplex would lead back to the first start.
+                kept = (k for k in self.options if not k.startswith("initial_"))
+                self.options = {name: self.options[name] for name in kept}
+                verdict = self._take(Step(verdict.x, escape=True))
+            else:
+                verdict = self._iterate()
+        return verdict
 
-    def _solve_from(self, start: Step, observers: list[Observer]) -> str:
-        f = self.f
-        if verdict := self._accept(start, observers if len(f.history) else []):
-            return verdict
-        while True:
-            was_central = f.differences.central
-            try:
-                return self._iterate(observers)
-            except Stop as stop:
-                if stop.status != Status.STALLED or isinstance(stop, Refuted):
-                    raise
-                # Forward differences may be to blame: start again with central ones.
-                if self.test.uses_gradient:
-                    f.refine_differences()
-                if f.differences.central == was_central:
-                    return self._judge_stall(stop)
-            except (ArithmeticError, ValueError):
-                if advice := self._out_of_range():
-                    raise Stop(Status.STALLED, advice) from None
+    def _iterate(self) -> Verdict | None:
+        """Run the method until there is a verdict, or None if it deserves a fresh start."""
+        remeasured = self.verifier.remeasured
+        try:
+            for step in self._steps():
+                if verdict := self._take(step) or self._watch(step):
+                    return verdict
+                self._require_iterations_left()
+        except Stop as stop:
+            if stop.status != Status.STALLED:
                 raise
+            cause = stop.message
+        else:
+            cause = "The method has no more steps to take."
+        if self.verifier.refine():  # forward differences may be all that is wrong
+            passed = self.criterion.passed(self.f, self.step)
+            return self._judge(passed) if passed else None
+        verdict = self._judge_stall(final=True)
+        if verdict or self.verifier.remeasured > remeasured:
+            return verdict
+        advice = self.criterion.advice(self.f, self.step)
+        return Reject(Status.STALLED, f"{cause} {advice}".rstrip())
 
-    def _iterate(self, observers: list[Observer]) -> str:
-        self._require_iterations_left()
+    def _steps(self) -> Iterator[Step]:
         steps = self.method.generator(self.f, self.step.x.copy(), **self.options)
         if not isinstance(steps, Iterator):
             raise TypeError(
                 f"The method {self.method.name!r} must be a generator: "
                 "it should `yield Step(x)` once in each iteration."
             )
-        for step in steps:
-            if verdict := self._accept(_as_step(step), observers):
-                return verdict
-            due = len(self.f.history) % self._patience == 0
-            if due and (verdict := self._at_rest()):
-                return verdict
-            self._require_iterations_left()
-        raise Stalled("The method has no more steps to take.")
+        try:
+            yield from map(_as_step, steps)
+        except (ArithmeticError, ValueError) as error:
+            if out_of_range(self.step):
+                raise Stalled("The method has failed.") from error
+            raise
 
-    def _accept(self, step: Step, observers: list[Observer]) -> str | None:
-        """Record the step, and return the message of a success if it is one."""
-        f, details = self.f, vars(step)
-        size = norm(step.x)
-        if not size < np.inf:
+    def _take(self, step: Step) -> Verdict | None:
+        """Make the step the current one, record it, and judge it."""
+        f, details, previous = self.f, vars(step), self.step
+        if not (size := norm(step.x)) < np.inf:
             raise Stop(
                 Status.NOT_FINITE, "The method produced a point that is not finite."
             )
         details["fun"] = f(step.x)
-        if len(f.history):
-            details["length"] = distance(step.x, self.step.x)
-        previous, self.step = self.step, step
+        if started := len(f.history) > 0:
+            details["length"] = distance(step.x, previous.x)
+        self.step = step
+        if step.fun <= self.lowest.fun and self.criterion.fallback == "lowest iterate":
+            self.lowest = step
         try:
-            self._require_sane(step, previous, size)
-            verdict = self.test.passed(f, step) if step.fun < np.inf else None
+            details.update(self.criterion.details(f, step))
+            self.progress.require_finite(step, previous, size)
+            passed = self.criterion.passed(f, step) if step.fun < np.inf else None
         finally:
-            self._record(step)
-        for observe in observers:
+            f.annotate(step)
+            f.history.append(step)
+        for observe in self.observers if started else ():
             observe(step)
-        return verdict and self._reviewed(verdict, previous)
+        return self._judge(passed, previous=previous) if passed else None
 
-    def _record(self, step: Step) -> None:
-        f, details = self.f, vars(step)
-        if (g := f.known_gradient(step.x)) is not None:
-            details["grad"], details["grad_norm"] = g, norm(g)
-        if (line := f.last_line) is not None:
-            details.setdefault("trials", tuple(line.trials.items()))
-            if (slope := line.known_slope0) is not None:
-                details.setdefault("slope", slope)
-            f.last_line = None
-        details["nfev"], details["njev"] = f.nfev, f.njev
-        f.history.append(step)
+    def _watch(self, step: Step) -> Verdict | None:
+        """Treat a run that gets nowhere as stalled, but let it go on if x is no solution."""
+        due = self.watches_progress and self.progress.is_due()
+        if (due and self.progress.stagnates()) or vars(step).get("stalled"):
+            return self._judge_stall(final=False)
+        if due and self.progress.creeps(step.x):
+            self.verifier.sharpen(step)
+        return None
 
-    def _result(self, status: Status, message: str) -> Result:
-        f, step = self.f, self.step
+    def _judge(self, passed: str | None, **evidence: Any) -> Verdict | None:
+        case = Case(self.f, self.criterion, self.step, passed, **evidence)
+        return self.verifier.judge(case)
+
+    def _judge_stall(self, final: bool) -> Verdict | None:
+        if self.step.fun == np.inf:
+            return None
+        passed = self.criterion.passed(self.f, self.step)
+        return self._judge(passed, stalled=True, final=final)
+
+    def _require_iterations_left(self) -> None:
+        maxiter = self.settings.maxiter
+        if maxiter is None:
+            maxiter = max(10_000, 200 * self.f.n)
+        if len(self.f.history) > maxiter:
+            raise Stop(
+                Status.MAXITER,
+                f"The limit of {maxiter:.0f} iterations is reached. Raise "
+                "options['maxiter'], continue from result.x, or try a faster method.",
+            )
+
+    def _result(self, verdict: Accept | Reject, complete: Completion | None) -> Result:
+        f, step, fallback = self.f, self.step, self.criterion.fallback
+        success = isinstance(verdict, Accept)
+        if not success and fallback == "lowest iterate":
+            step = self.lowest
         x, value, g = step.x, step.fun, vars(step).get("grad")
-        best = f.best
-        if (
-            status != Status.CONVERGED
-            and best
-            and best.value is not None
-            and best.value < value
-        ):
+        if success and g is not None and (latest := f.known_gradient(x)) is not None:
+            g = latest  # the checks may have estimated it better
+        best = f.best if not success and fallback == "lowest call" else None
+        if best and best.value is not None and best.value < value:
             x, value, g = best.x, best.value, best.grad
         result = Result(
             x=x.copy(),
             fun=value,
             jac=None if g is None else g.copy(),
-            success=status == Status.CONVERGED,
-            status=status,
-            message=message,
+            success=success,
+            status=Status.CONVERGED if isinstance(verdict, Accept) else verdict.status,
+            message=verdict.message,
+            tolerance_met=isinstance(verdict, Accept) and verdict.tolerance_met,
             nit=max(len(f.history) - 1, 0),
             nfev=f.nfev,
             njev=f.njev,
             nhev=f.nhev,
             history=f.history,
             method=self.method.name,
-            **{name: vars(step).get(name) for name in self.method.reports},
+            **{name: vars(self.step).get(name) for name in self.method.reports},
         )
+        if complete is not None:
+            complete(result, self.step)
         result.keep_objective(f)
         return result
 
-    def _attach_result(self, error: Exception) -> None:
-        if self.f.nfev <= 1:
-            return
-        result = self._result(Status.ERROR, f"The run ended with {error!r}.")
-        best = result.get("cost", result.fun)
-        with suppress(AttributeError):
-            vars(error)["result"] = result
-            error.add_note(
-                f"optlib kept the run so far (best value {best:.6g}) as this exception's "
-                "`.result`. In a notebook or at the prompt, that is `sys.last_value.result`."
-            )
+
+def _attach(result: Result, error: Exception) -> None:
+    best = result.get("cost", result.fun)
+    with suppress(AttributeError):
+        vars(error)["result"] = result
+        error.add_note(
+            f"optlib kept the run so far (best value {best:.6g}) as this exception's "
+            "`.result`. In a notebook or at the prompt, that is `sys.last_value.result`."
+        )
 
 
 def _as_step(yielded: Step | Vector) -> Step:

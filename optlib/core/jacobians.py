@@ -8,6 +8,9 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from .types import Vector
 
+#: Up to this many variables, a dense Jacobian and its SVD are cheap enough.
+DENSE_LIMIT = 200
+
 
 def column_norms(J: Any) -> Vector:
     """Return the length of each column; ones for an operator, which hides its columns."""

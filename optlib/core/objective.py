@@ -1,7 +1,8 @@
 """The user's function as a method sees it: its values, and its derivatives."""
 
-from collections.abc import Callable, Iterable
-from copy import deepcopy
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from copy import copy, deepcopy
 from typing import Any, Self
 
 import numpy as np
@@ -9,19 +10,20 @@ from scipy.sparse.linalg import LinearOperator
 
 from . import convert
 from .box import Box
-from .cache import Point
-from .differences import Differences
-from .history import HISTORY_BYTES, Step
+from .cache import Cache, Point
+from .differences import LONGEST_STEP, Differences
+from .evaluator import Evaluator
+from .history import HISTORY_BYTES, History, Step
 from .line import Line
+from .scales import NEAR
 from .status import Status, Stop
-from .types import Matrix, Vector, norm, square
-from .values import Values
-from .workers import Call
+from .types import EPS, Matrix, Vector, groups, norm, square
+from .workers import Call, Mapper, open_workers
 
 _SCHEMES = ("2-point", "3-point")
 
 
-class Objective(Values):
+class Objective:
     """``f(x)``, ``f.grad(x)``, ``f.hess(x)`` and ``f.along(x, d)`` for a user's function.
 
     The user's code gets copies of x and its output is copied, so it may change or reuse
@@ -29,6 +31,9 @@ class Objective(Values):
     comparison. Missing derivatives come from finite differences. Gradients and Hessians are
     shared with the cache, and are therefore read-only.
     """
+
+    #: Whether f is known to have a lower bound, so that iterates which run away diverge.
+    bounded_below = False
 
     def __init__(
         self,
@@ -44,42 +49,38 @@ class Objective(Values):
         history_bytes: float = HISTORY_BYTES,
     ) -> None:
         _require_functions(fun, jac, hess, hessp)
-        call = Call(fun, args if isinstance(args, tuple) else (args,))
-        super().__init__(call, x0, bounds, maxfev, history_bytes)
+        self.bounds = bounds
+        self.x0 = self.project(convert.as_start(x0))
+        self.n = self.x0.size
         self.njev = self.nhev = 0
-        self.last_line: Line | None = None
-        #: The run's stopping test, for a method that checks again before it finishes.
-        self.would_stop: Callable[[Step], bool] = _never
+        self.precision = EPS  #: the relative rounding error of the values
         self.has_gradient = jac is True or callable(jac)
         self.has_hessian = callable(hess) or callable(hessp)
         self.differences = Differences(self.x0, bounds, central=jac == "3-point")
+        self.call = Call(fun, args if isinstance(args, tuple) else (args,))
+        self.last_line: Line | None = None  #: the one that ``along`` made last
+        self._calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
         self._jac, self._hess, self._hessp = jac, hess, hessp
         self._finite_gradient: Vector | None = None  # the last one that was checked
         self._last_hessian: tuple[Point, Any] | None = None
 
-    @property
-    def typical_x(self) -> Vector:
-        """The scale of each variable when it is near zero: 1, or less if x0 is small."""
-        return self.differences.typical
+    # Values and derivatives
 
-    @property
-    def grain(self) -> float:
-        """The spacing of the values of f, if it is known to be coarser than their type's."""
-        return self.differences.grain
+    def __call__(self, x: Vector) -> float:
+        """Return f(x)."""
+        best = self._calls.best  # it outlives the cache, which holds few long vectors
+        point = best if best and x is best.x else self._find(x)
+        return self._value_of(point) if point.value is None else point.value
 
-    @grain.setter
-    def grain(self, grain: float) -> None:
-        self.differences.grain = grain
-        if grain and not self.has_gradient:
-            self._cache.forget_gradients()
+    def map(self, points: Iterable[Vector]) -> Vector:
+        """Return f at each point, in parallel if there are workers."""
+        found = self._calls.evaluated(map(self._find, points), self._read)
+        return np.array([point.value for point in found])
 
-    def scale(self, x: Vector) -> Vector:
-        """Return the size of each variable, which stays positive as it passes through 0."""
-        return np.maximum(np.abs(x), self.typical_x)
-
-    def rounding_error(self, value: float) -> float:
-        """Return the change of f, near this value, that rounding alone may account for."""
-        return 10 * self.precision * abs(value)
+    def sample(self, points: Iterable[Vector]) -> Matrix:
+        """Return a row of outputs for each of some points that are not worth caching."""
+        found = self._calls.evaluated(map(Point, points), self._read)
+        return np.array([self._outputs(point) for point in found])
 
     def grad(self, x: Vector) -> Vector:
         """Return the gradient, or end the run if it is not finite."""
@@ -137,40 +138,211 @@ class Objective(Values):
         self._remember_hessian(point, H)
         return H
 
-    def along(self, x: Vector, d: Vector) -> Line:
+    def rough_grad(self, x: Vector) -> Vector:
+        """Return the gradient by forward differences, whatever else is on offer."""
+        value = np.array([self(x)])
+        return self.differences.forward(self.sample, x, value, self.precision)[:, 0]
+
+    def along(self, x: Vector, d: Vector, line: type[Line] = Line) -> Line:
         """Return φ(α) = f(x + αd), for a line search."""
-        self.last_line = Line(self, x, d)
+        self.last_line = line(self, x, d)
         return self.last_line
+
+    def project(self, x: Vector) -> Vector:
+        """Return the nearest point within the bounds."""
+        return x if self.bounds is None else self.bounds.project(x)
+
+    # Scales and accuracy
+
+    def scale(self, x: Vector) -> Vector:
+        """Return the size of each variable, which stays positive as it passes through 0."""
+        return self.differences.scales(x)
+
+    @property
+    def typical_x(self) -> Vector:
+        """The scale of each variable when it is near zero: 1, or less if x0 is small."""
+        return self.differences.scales.typical
+
+    def rounding_error(self, value: float) -> float:
+        """Return the change of f, near this value, that rounding alone may account for."""
+        return 10 * self.precision * abs(value)
+
+    @property
+    def noise(self) -> float:
+        """The error of the values of f, if it is known to be larger than their rounding."""
+        return self.differences.noise
+
+    def allow_for_noise(self, level: float) -> None:
+        """Lengthen the difference steps to suit errors of this size in the values."""
+        self.differences.noise = level
+        self._forget_estimates()
+
+    grain = property(noise.fget, allow_for_noise, doc="Another name for ``noise``.")  # type: ignore[attr-defined]
 
     def refine_differences(self) -> bool:
         """Switch from forward to central differences. Return whether anything changed."""
         if self.has_gradient or self.differences.central:
             return False
         self.differences.central = True
-        self._cache.forget_gradients()
+        self._forget_estimates()
         return True
 
     def narrow_scales(self, x: Vector) -> bool:
-        """Take the scale of the variables from x, if they began at 0 and are all still tiny.
+        """Look for variables that are far smaller than they seem. Return whether any is.
 
-        Return whether anything changed.
+        A large one may owe its size to an offset, and a tiny one its scale to a start at 0.
         """
-        size = np.abs(x).max()
-        if self.x0.any() or not 0 < size < 1e-4 * self.typical_x.max():
+        size, scale = np.abs(x), self.scale(x)
+        axes = np.flatnonzero((NEAR * scale > 1) | ((size > 0) & (size < NEAR * scale)))
+        if not axes.size or self(x) == np.inf:
             return False
-        self.differences = Differences(np.full(self.n, size), self.bounds, central=True)
-        self._last_hessian = None
-        if not self.has_gradient:
-            self._cache.forget_gradients()
-        return True
+        at = self.sample, x, self._outputs(self._find(x))
+        noise = self.precision * np.abs(at[2]).max()
+        if self.differences.valley_width(*at, axes, noise) is None:
+            return False
+        if changed := self.differences.narrow(*at, groups(axes), noise):
+            self._forget_estimates()
+        return changed
 
-    def fresh(self) -> Self:
-        """Return the same functions and scales, with no budget and nothing remembered."""
-        f = super().fresh()
-        f.would_stop, f.njev, f.nhev = _never, 0, 0
+    def narrow_scales_to(self, x: Vector, axes: np.ndarray, width: float) -> None:
+        """Take these variables to be of the size ``width`` while they stay near x."""
+        self.differences.scales.narrow(x, axes, width)
+        self._forget_estimates()
+
+    def secant_step(self, x: Vector) -> float:
+        """Return the relative step for differences of the gradient."""
+        error = float(np.max(self.differences.scales.error(x, self.precision)))
+        if self.has_gradient:
+            return error ** (1 / 2)
+        # A differenced gradient has fewer correct digits, and fewer still if f dwarfs its changes.
+        self.unchecked_grad(x)
+        level = max(abs(self(x)), self.noise / self.precision)
+        offset = level / (self.differences.steepest or np.inf)
+        step = error ** (1 / 4)
+        if offset < 1e3:
+            return step
+        self.refine_differences()
+        return min((self.precision * offset) ** 0.25, max(LONGEST_STEP, step))
+
+    # The record of the calls
+
+    @property
+    def nfev(self) -> int:
+        """The number of calls so far."""
+        return self._calls.nfev
+
+    @property
+    def maxfev(self) -> float:
+        """The budget of calls."""
+        return self._calls.maxfev
+
+    @maxfev.setter
+    def maxfev(self, calls: float) -> None:
+        self._calls.maxfev = calls
+
+    @property
+    def history(self) -> History:
+        """The calls, and the steps that a driver has recorded."""
+        return self._calls.history
+
+    @property
+    def best(self) -> Point | None:
+        """The lowest point so far."""
+        return self._calls.best
+
+    @property
+    def workers(self) -> Mapper | None:
+        """The ``map`` that spreads calls over the workers, if there are any."""
+        return self._calls.workers
+
+    @property
+    def spare_calls(self) -> float:
+        """What is left of the current ``allowance``."""
+        return self._calls.allowance - self.nfev
+
+    @contextmanager
+    def allowance(self, calls: float) -> Iterator[None]:
+        """Raise ``AllowanceSpent`` if the block asks for more calls than these."""
+        self._calls.allowance = self.nfev + calls
+        try:
+            yield
+        finally:
+            self._calls.allowance = np.inf
+
+    @contextmanager
+    def parallel(self, workers: Any) -> Iterator[None]:
+        """Spread the calls that the block makes over these workers."""
+        try:
+            with open_workers(workers, self.call) as self._calls.workers:
+                yield
+        finally:
+            self._calls.workers = None
+
+    def annotate(self, step: Step) -> None:
+        """Add to a step what is known of it, at no cost: the gradient and the line search."""
+        details = vars(step)
+        if (g := self.known_gradient(step.x)) is not None:
+            details["grad"], details["grad_norm"] = g, norm(g)
+        if (line := self.last_line) is not None:
+            details.setdefault("trials", tuple(line.trials.items()))
+            if (slope := line.known_slope0) is not None:
+                details.setdefault("slope", slope)
+            self.last_line = None
+        details["nfev"], details["njev"] = self._calls.nfev, self.njev
+
+    # Other objectives made from this one
+
+    def fresh(self, maxfev: float = np.inf, history_bytes: float = 0) -> Self:
+        """Return the same functions and scales, with a new budget and nothing remembered."""
+        f = copy(self)
+        f._calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
+        f.njev = f.nhev = 0
         f.last_line = f._last_hessian = None
         f.differences = deepcopy(self.differences)
         return f
+
+    def adopt(self, x: Vector, value: float) -> None:
+        """Record a call that a ``fresh`` copy has made."""
+        self._calls.keep(Point(x), value)
+
+    def add_counts(self, nfev: int, njev: int, nhev: int) -> None:
+        """Count the calls that a ``fresh`` copy has made."""
+        self._calls.nfev += nfev
+        self.njev, self.nhev = self.njev + njev, self.nhev + nhev
+
+    def subproblem(
+        self, fun: Callable[..., Any], x0: Vector, jac: Any, axes: Any = slice(None)
+    ) -> "Objective":
+        """Return a function built on f, of some of its variables, with its precision and scales."""
+        box = self.bounds and Box(self.bounds.lower[axes], self.bounds.upper[axes])
+        part = Objective(fun, x0, jac=jac, bounds=box, history_bytes=0)
+        part.precision = self.precision
+        part.differences.scales.typical = self.typical_x[axes]
+        return part
+
+    def _new_cache(self) -> Cache:
+        return Cache(self.n)
+
+    def _find(self, x: Vector) -> Point:
+        cache = self._calls.cache
+        if x is cache.latest.x:
+            return cache.latest
+        x = np.asarray(x, dtype=float)
+        if x.shape != (self.n,):
+            raise ValueError(
+                f"The method produced a point of shape {x.shape}, not ({self.n},)."
+            )
+        return cache.find(x)
+
+    def _value_of(self, point: Point) -> float:
+        return self._calls.value(point, self._read)
+
+    def _outputs(self, point: Point) -> Vector:
+        return np.array([point.value])
+
+    def _forget_estimates(self) -> None:
+        if not self.has_gradient:
+            self._calls.cache.forget_gradients()
 
     def _read(self, point: Point, output: Any) -> float:
         """Return the value in the user's output, and keep at the point what came with it."""
@@ -183,7 +355,10 @@ class Objective(Values):
                 gradient, self.n, "The gradient that fun returns"
             )
             point.grad.setflags(write=False)
-        return super()._read(point, output)
+        if isinstance(output, float):
+            return float(output)
+        self.precision = max(self.precision, convert.precision_of(output))
+        return convert.as_value(output)
 
     def _gradient_of(self, point: Point) -> Vector:
         if callable(self._jac):
@@ -196,15 +371,8 @@ class Objective(Values):
         if value == np.inf:
             return np.full(self.n, np.nan)
         self.njev += 1
-        return self.differences(
-            self._probe, point.x, np.array([value]), self.precision
-        )[0]
-
-    def _probe(self, points: Iterable[Vector]) -> Matrix:
-        # Probes are used once, so they are kept from crowding the cache.
-        return np.array(
-            [[point.value] for point in self._evaluated(map(Point, points))]
-        )
+        outputs = self._outputs(point)
+        return self.differences(self.sample, point.x, outputs, self.precision)[0]
 
     def _product(self, point: Point, v: Vector) -> Vector:
         if callable(self._hessp):
@@ -213,24 +381,13 @@ class Objective(Values):
             return convert.as_vector(output, self.n, "The product that hessp returns")
         if not v.any():
             return np.zeros(self.n)
-        # A differenced gradient has fewer correct digits, so it needs a longer step.
-        root = self.precision**0.5 if self.has_gradient else self._second_step(point)
-        t = root / norm(v / self.scale(point.x))
+        t = self.secant_step(point.x) / norm(v / self.scale(point.x))
         g = self.unchecked_grad(point.x)
         for step in (t, -t):
             product = (self._gradient_of(Point(point.x + step * v)) - g) / step
             if np.isfinite(product).all():
                 break
         return product
-
-    def _second_step(self, point: Point) -> float:
-        """Return the relative step of second differences: longer if f dwarfs its changes."""
-        self.unchecked_grad(point.x)
-        offset = abs(self._value_of(point)) / (self.differences.steepest or np.inf)
-        if offset < 1e3:
-            return self.precision**0.25
-        self.refine_differences()
-        return min((self.precision * offset) ** 0.25, max(0.01, self.precision**0.25))
 
     def _remember_hessian(self, point: Point, H: Any) -> None:
         if isinstance(H, np.ndarray):
@@ -241,10 +398,6 @@ class Objective(Values):
 def _is_finite(v: Vector) -> bool:
     # The product is the quicker test, but it may also have overflowed.
     return bool(square(v) < np.inf or np.isfinite(v).all())
-
-
-def _never(step: Step) -> bool:
-    return False
 
 
 def _require_functions(fun: Any, jac: Any, hess: Any, hessp: Any) -> None:

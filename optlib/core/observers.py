@@ -15,23 +15,27 @@ from .status import Status, Stop
 Observer: TypeAlias = Callable[[Step], None]
 
 
-def as_observer(callback: Callable[..., Any] | None) -> Observer:
-    """Accept SciPy's two forms, ``callback(xk)`` and ``callback(intermediate_result)``."""
+def as_observer(callback: Callable[..., Any] | None, pair: bool = False) -> Observer:
+    """Accept SciPy's forms: ``callback(xk)``, ``callback(intermediate_result)`` and, if
+    ``pair`` allows it, ``callback(x, F)``.
+    """
     if callback is None:
         return lambda step: None
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r:.80}.")
     try:
-        wants_result = set(inspect.signature(callback).parameters) == {
-            "intermediate_result"
-        }
+        parameters = list(inspect.signature(callback).parameters.values())
     except (TypeError, ValueError):  # some built-in functions have no signature
-        wants_result = False
+        parameters = []
+    wants_result = [p.name for p in parameters] == ["intermediate_result"]
+    needed = sum(p.default is p.empty and p.kind < p.VAR_POSITIONAL for p in parameters)
 
     def observe(step: Step) -> None:
         try:
             if wants_result:
                 callback(intermediate_result=_snapshot(step))
+            elif pair and needed == 2:
+                callback(step.x.copy(), step.residual.copy())
             else:
                 callback(step.x.copy())
         except StopIteration:
@@ -42,9 +46,12 @@ def as_observer(callback: Callable[..., Any] | None) -> Observer:
 
 def _snapshot(step: Step) -> OptimizeResult:
     """Copy the arrays, since the method goes on using them."""
+    details = dict(vars(step))
+    if "residual_norm" in details:  # as in SciPy, a callback finds residuals in `fun`
+        details.update(fun=step.residual, cost=step.fun)
     return OptimizeResult(
         (name, value.copy() if isinstance(value, np.ndarray) else value)
-        for name, value in vars(step).items()
+        for name, value in details.items()
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from .history import HISTORY_BYTES
 from .registry import Method, unknown
 from .status import require
-from .stopping import StoppingTest
+from .termination.criteria import StoppingTest
 
 
 @dataclass(frozen=True)
@@ -58,15 +58,12 @@ def split_options(
         given = {name: rest.pop(name) for name in names if name in rest}
         return {name: value for name, value in given.items() if value is not None}
 
-    if (
-        rest.get("restart") is False
-    ):  # then the driver must not restart the method either
+    if method.bare and rest.get(method.bare) is False:
         rest.setdefault("escapes", 0)
     common = [field.name for field in fields(Settings)]
-    of_test = method.test_options
     settings = Settings(**take(common))
-    test = method.stop(**{"tol": tol, **take(of_test)})
-    _check_own_options(method, rest, common + of_test)
+    test = method.stop(**{"tol": tol, **take(method.test_options)})
+    _check_own_options(method, rest, common + method.test_options)
     return settings, test, rest
 
 

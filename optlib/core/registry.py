@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from .history import Step
 from .scipy_names import SUBSTITUTES
-from .stopping import SmallGradient, StoppingTest
+from .termination.criteria import SmallGradient, StoppingTest
 
 Generator: TypeAlias = Callable[..., Iterator[Step]]
 G = TypeVar("G", bound=Generator)
@@ -24,6 +24,8 @@ class Method:
     stop: type[StoppingTest] = SmallGradient
     bounds: bool = False  #: whether it keeps to ``f.bounds``
     reports: tuple[str, ...] = ()  #: details of the last step that the result carries
+    interior: bool = False  #: whether its iterates satisfy the inequalities strictly
+    bare: str | None = None  #: an option that, when False, forbids every restart
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -53,12 +55,14 @@ class Registry:
         stop: type[StoppingTest] = SmallGradient,
         bounds: bool = False,
         reports: tuple[str, ...] = (),
+        interior: bool = False,
+        bare: str | None = None,
     ) -> Callable[[G], G]:
         """Give a generator its traits, and make it known under the names, if any."""
 
         def register(generator: G) -> G:
             name = names[0] if names else _name_of(generator)
-            described = Method(name, generator, stop, bounds, reports)
+            described = Method(name, generator, stop, bounds, reports, interior, bare)
             vars(generator)["optlib_method"] = described
             self.methods.update(dict.fromkeys(names, described))
             return generator

@@ -1,13 +1,15 @@
 """A function with many outputs, as the methods for least squares and equations see it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 from scipy.sparse.linalg import LinearOperator
 
 from . import convert
 from .cache import Cache, Point
+from .history import Step
 from .jacobians import column_norms, is_finite, reciprocal, term_sizes
 from .objective import Objective
 from .status import Status, Stop
@@ -21,6 +23,8 @@ class Residuals(Objective):
     the cache, and must not be changed.
     """
 
+    bounded_below = True
+
     def __init__(
         self,
         fun: Callable[..., Any],
@@ -33,10 +37,9 @@ class Residuals(Objective):
     ) -> None:
         super().__init__(fun, x0, args, jac, **settings)
         self.m: int | None = self.n if square else None
-        self._cache = self._new_cache()
         self._in_use: tuple[Point, Any] | None = None  # the Jacobian last asked for
         self._offered: tuple[Point, Any] | None = None  # the one that fun last returned
-        self._widest = self.typical_x.copy()
+        self._floor = self.typical_x.copy()  # the least ``size`` of each variable
         self._first_size: float | None = None
         self._largest_term = 0.0
 
@@ -66,7 +69,7 @@ class Residuals(Objective):
         if self.has_gradient:
             return self.jacobian_operator(x)
         r = self.residual(x)
-        self._widen_unnoticed(x, r)
+        self._widen_tiny_scales(x, r)
         scale, central = self.scale(x), self.differences.central
         length = self.n**0.5 * self.precision ** (1 / 3 if central else 1 / 2)
 
@@ -75,10 +78,10 @@ class Residuals(Objective):
             if not v.any():
                 return np.zeros(r.size)
             t = length / norm(v / scale)
-            ahead = (self._probe([x + t * v])[0] - r) / t
+            ahead = (self.sample([x + t * v])[0] - r) / t
             if np.isfinite(ahead).all() and not central:
                 return ahead
-            behind = (r - self._probe([x - t * v])[0]) / t
+            behind = (r - self.sample([x - t * v])[0]) / t
             sides = [side for side in (ahead, behind) if np.isfinite(side).all()]
             if not sides:
                 raise Stop(Status.NOT_FINITE, "fun is not finite on either side of x.")
@@ -95,7 +98,7 @@ class Residuals(Objective):
 
     def size(self, x: Vector) -> Vector:
         """Return ``scale``, but not narrowed for a variable near 0 to which r is sensitive."""
-        return np.maximum(np.abs(x), self._widest)
+        return self.differences.scales.within_valley(x, np.maximum(abs(x), self._floor))
 
     def rounding(self, x: Vector) -> Vector:
         """Estimate the rounding error in each residual, from the terms that cancel in it."""
@@ -109,17 +112,39 @@ class Residuals(Objective):
         g = self.grad(x)
         return np.where(g > 0, x > self.bounds.lower, x < self.bounds.upper)
 
-    def refine_differences(self) -> bool:
-        if changed := super().refine_differences():
-            self._in_use = None
-        return changed
+    def annotate(self, step: Step) -> None:
+        r = self.residual(step.x)
+        vars(step).update(residual=r, residual_norm=norm(r))
+        J = self.known_jacobian(step.x)
+        if J is not None and not isinstance(J, LinearOperator):
+            self.unchecked_grad(step.x)  # it costs no call, and plots can then show it
+        super().annotate(step)
 
-    def fresh(self) -> Self:
-        f = super().fresh()
-        f._cache = f._new_cache()
+    def complete(self, result: OptimizeResult, step: Step) -> None:
+        """Put the residuals in ``fun``, their Jacobian in ``jac`` and the value in ``cost``."""
+        r: Vector | None = vars(step).get("residual")
+        if self.best is not None and not np.array_equal(result.x, step.x):
+            r = self.best.extra
+        J = self.known_jacobian(result.x)
+        result.update(
+            cost=result.fun,
+            fun=np.full(self.m or 1, np.nan) if r is None else r.copy(),
+            jac=J if J is None or isinstance(J, LinearOperator) else J.copy(),
+        )
+
+    def fresh(self, maxfev: float = np.inf, history_bytes: float = 0) -> Self:
+        f = super().fresh(maxfev, history_bytes)
         f._in_use = f._offered = None
-        f._widest = self._widest.copy()
+        f._floor = self._floor.copy()
         return f
+
+    def _outputs(self, point: Point) -> Vector:
+        return point.extra
+
+    def _forget_estimates(self) -> None:
+        super()._forget_estimates()
+        if not self.has_gradient:
+            self._in_use = None
 
     def _new_cache(self) -> Cache:
         return _FewPoints(self.n)
@@ -156,15 +181,9 @@ class Residuals(Objective):
         if callable(self._jac):
             output = self._jac(point.x.copy(), *self.call.args)
             return self._as_jacobian(output, point.extra, "jac")
-
-        # Differences judge rounding by the largest output, but a small residual carries the
-        # error of the terms that cancel in it. One more, constant, output stands for those.
-        def sample(points: Iterable[Vector]) -> Matrix:
-            values = self._probe(points)
-            return np.column_stack([values, np.full(len(values), self._largest_term)])
-
-        outputs = np.append(point.extra, self._largest_term)
-        return self.differences(sample, point.x, outputs, self.precision)[:-1]
+        return self.differences(
+            self.sample, point.x, point.extra, self.precision, self._largest_term
+        )
 
     def _as_jacobian(self, output: Any, r: Vector, source: str) -> Any:
         name = f"The Jacobian that {source} returns, with a row for each residual,"
@@ -178,29 +197,29 @@ class Residuals(Objective):
         self._largest_term, size = float(terms.max()), max(norm(terms), norm(r))
         self._first_size = self._first_size or size
         # If x and r vanish together, constants inside fun may still be of their first size.
-        telling = max(size, 1e-4 * self._first_size) * reciprocal(column_norms(J))
-        self._widest = np.maximum(self._widest, self.typical_x)
+        size = max(size, 1e-4 * self._first_size)
+        natural = size * reciprocal(
+            column_norms(J)
+        )  # the move that changes r by its size
+        self._floor = np.maximum(self._floor, self.typical_x)
         # A start such as 1e-12, which r does not notice, was meant as 0 and not as a scale.
-        unnoticed = self._widest < 1e-6 * np.minimum(telling, 1.0)
-        self._widest = np.where(unnoticed, np.minimum(telling, 1.0), self._widest)
-        narrowed = np.minimum(self._widest, telling)
-        self.differences.typical = np.where(telling > 0, narrowed, self._widest)
+        unnoticed = self._floor < 1e-6 * np.minimum(natural, 1.0)
+        self._floor = np.where(unnoticed, np.minimum(natural, 1.0), self._floor)
+        narrowed = np.minimum(self._floor, natural)
+        self.differences.scales.typical = np.where(natural > 0, narrowed, self._floor)
 
-    def _widen_unnoticed(self, x: Vector, r: Vector) -> None:
-        """Do the same for tiny starts when there is no Jacobian to look at."""
-        tiny = self._widest < 1e-6
+    def _widen_tiny_scales(self, x: Vector, r: Vector) -> None:
+        """Give the size 1 to variables whose tiny start r does not notice, by one call."""
+        tiny = self._floor < 1e-6
         if self._first_size is None and tiny.any():
             self._first_size = norm(r)
-            if norm(self._probe([x + tiny * self._widest])[0] - r) <= 1e-6 * norm(r):
-                self._widest[tiny] = self.differences.typical[tiny] = 1.0
+            if norm(self.sample([x + tiny * self._floor])[0] - r) <= 1e-6 * norm(r):
+                self._floor[tiny] = self.differences.scales.typical[tiny] = 1.0
 
     def _gradient_of(self, point: Point) -> Vector:
         if self._value_of(point) == np.inf:
             return np.full(self.n, np.nan)
         return np.array(self._jacobian_of(point).T @ point.extra, dtype=float)
-
-    def _probe(self, points: Iterable[Vector]) -> Matrix:
-        return np.array([point.extra for point in self._evaluated(map(Point, points))])
 
 
 class _FewPoints(Cache):

@@ -27,6 +27,9 @@ class Result(OptimizeResult):
 
     ``success`` means that the test stated in ``message`` holds at ``x``. Otherwise ``x`` is
     the best point evaluated. ``jac`` is None if the gradient at ``x`` is not known.
+
+    ``tolerance_met`` tells the two kinds of success apart. It is False if the run stopped
+    short of its tolerance, at a solution to working precision, and in every failure.
     """
 
     @property

@@ -39,14 +39,6 @@ class Stalled(Stop):
         self.args = (message,)
 
 
-class Refuted(Stop):
-    """The test of success holds, but x is no solution, and the run can do nothing about it."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__(Status.STALLED, message)
-        self.args = (message,)
-
-
 def require(condition: object, message: str) -> None:
     """Refuse a parameter that is out of range."""
     if not condition:

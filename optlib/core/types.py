@@ -15,6 +15,7 @@ EPS = float(np.finfo(float).eps)
 # A step this many times the size of x is taken as proof that the run is escaping.
 FAR = 1e20
 _PIECE = 10_000
+_GROUPS = 12
 
 
 def square(v: Vector) -> float:
@@ -42,3 +43,8 @@ def norm(v: Vector) -> float:
     if not 0 < largest < np.inf:
         return largest
     return largest * float(np.linalg.norm(v / largest))
+
+
+def groups(axes: np.ndarray) -> list[np.ndarray]:
+    """Deal the axes into a dozen groups or fewer, so that probing them has a bounded cost."""
+    return [axes[k::_GROUPS] for k in range(min(axes.size, _GROUPS))]

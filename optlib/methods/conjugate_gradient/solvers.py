@@ -179,6 +179,7 @@ def _solve(
         success=status == Status.CONVERGED,
         status=status,
         message=message,
+        tolerance_met=bool(at.grad_norm <= target < np.inf),
         nit=len(history) - 1,
         nfev=0,
         njev=0,

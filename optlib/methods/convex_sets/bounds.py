@@ -14,8 +14,7 @@ def blocked(f: Objective, x: Vector, d: Vector) -> np.ndarray:
     """Tell which variables are at a bound, up to rounding, that d would take them across."""
     if f.bounds is None:
         return np.zeros(f.n, dtype=bool)
-    room = np.where(d < 0, x - f.bounds.lower, f.bounds.upper - x)
-    return (d != 0) & (room <= 1e-13 * np.maximum(np.abs(x), f.typical_x))
+    return f.bounds.blocks(x, d, f.scale(x))
 
 
 def free_part(f: Objective, x: Vector, g: Vector) -> Vector:
@@ -29,13 +28,9 @@ class Arc(Line):
     On a feasible segment, P only keeps rounding from taking x across a bound.
     """
 
-    def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
-        super().__init__(f, x, d)
-        f.last_line = self
-
     def point(self, alpha: float) -> Vector:
         """Return P(x + αd)."""
-        return within_bounds(self.f, self.x + alpha * self.d)
+        return self.f.project(self.x + alpha * self.d)
 
     def slope(self, alpha: float) -> float:
         if alpha not in self._slopes:
@@ -55,7 +50,6 @@ class FlatArc(Arc):
     def __init__(self, f: Objective, x: Vector, d: Vector, rounding: float) -> None:
         super().__init__(f, x, d)
         self.value0, self._rounding = 0.0, rounding
-        f.last_line = None  # its trials are no values of f
 
     def value(self, alpha: float) -> float:
         f, x, y = self.f, self.x, self.point(alpha)

@@ -12,7 +12,7 @@ from ...linesearch import LineSearch, armijo, armijo_interpolating, nonmonotone_
 from ..barzilai_borwein.steps import Safeguarded, StepRule, long_step
 from .bounds import Arc
 from .projections import Projection
-from .stopping import Critical, SmallGap
+from .stopping import SmallGap, SmallGradientMapping
 from .vertices import Oracle
 
 
@@ -33,7 +33,7 @@ def frank_wolfe(
         yield Step(x, direction=d, alpha=alpha)
 
 
-@method("projected-gradient", stop=Critical, bounds=True)
+@method("projected-gradient", stop=SmallGradientMapping, bounds=True)
 def projected_gradient(
     f: Objective,
     x: Vector,
@@ -49,7 +49,7 @@ def projected_gradient(
         yield Step(x, direction=d, alpha=alpha)
 
 
-@method("projection-arc", stop=Critical, bounds=True)
+@method("projection-arc", stop=SmallGradientMapping, bounds=True)
 def projection_arc(
     f: Objective,
     x: Vector,
@@ -71,7 +71,7 @@ def projection_arc(
         yield Step(x, s=t)
 
 
-@method("spg", stop=Critical, bounds=True)
+@method("spg", stop=SmallGradientMapping, bounds=True)
 def spectral_projected_gradient(
     f: Objective,
     x: Vector,
@@ -94,7 +94,7 @@ def _advance(
     f: Objective, x: Vector, d: Vector, search: LineSearch
 ) -> tuple[Vector, float]:
     """Search from the full step, and never go beyond it: the set may end there."""
-    phi = Arc(f, x, d)
+    phi = f.along(x, d, Arc)
     alpha = min(search(phi, 1.0), 1.0)
     if np.array_equal(y := phi.point(alpha), x):
         raise Stalled("The step is too short to change x.")

@@ -10,10 +10,10 @@ from ...linesearch import last_decrease, weak_wolfe
 from ..large_scale.limited_memory import LimitedMemory
 from ..quasi_newton import secant_scale
 from .bounds import Arc, FlatArc, blocked, free_part
-from .stopping import WithinBounds
+from .stopping import SmallProjectedGradient
 
 
-@method("projected-l-bfgs", "l-bfgs-b", stop=WithinBounds, bounds=True)
+@method("projected-l-bfgs", "l-bfgs-b", stop=SmallProjectedGradient, bounds=True)
 def projected_lbfgs(
     f: Objective, x: Vector, memory: int = 10, scale: bool = False
 ) -> Iterator[Step]:
@@ -59,9 +59,9 @@ def _relearn(
 
 def _search(f: Objective, x: Vector, d: Vector, scaled: bool) -> Vector:
     """Return a Wolfe point of the arc. Its kinks rule out the strong condition."""
-    phi = Arc(f, x, d if scaled else d / (norm(d) or 1.0))
+    phi = f.along(x, d if scaled else d / (norm(d) or 1.0), Arc)
     alpha = 1.0 if scaled else max(last_decrease(phi), 10 * phi.shortest_visible)
-    rounding = 1000 * f.precision * abs(f(x))
+    rounding = 100 * f.rounding_error(f(x))
     if not f.has_gradient or -alpha * phi.slope0 > rounding:
         try:
             return phi.point(weak_wolfe(phi, alpha, sigma=0.7))
@@ -95,10 +95,10 @@ class _Progress:
         """Weigh each variable by its size, unless the last restart was of no use."""
         if not _clearly_below(f, f(x), self.value_at_restart):
             return False
-        size = np.maximum(np.abs(x), f.typical_x)
+        size = f.scale(x)
         self.value_at_restart, H.D = f(x), (size / size.max()) ** 2
         return True
 
 
 def _clearly_below(f: Objective, value: float, before: float) -> bool:
-    return value < before - 100 * f.precision * abs(value)
+    return value < before - 10 * f.rounding_error(value)

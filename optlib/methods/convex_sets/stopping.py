@@ -1,90 +1,34 @@
-"""The tests of success on a convex set."""
+"""The criteria of success on a convex set."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
-from ...core import Objective, Step, StoppingTest, Vector, require
+from ...core import Objective, SmallGradient, Step, Vector, norm, require
+from ...core.box import Box
 from ...core.convert import as_vector
-from ...core.stopping import judge_newton_step, newton_step
-from .bounds import blocked, free_part, within_bounds
+from ...core.termination.checks import wrong_gradient
+from ...core.termination.criteria import Unit
+from ...core.termination.neighbourhood import Neighbourhood
+from ...core.termination.precision import AtPrecision, at_working_precision
+from .bounds import free_part
 from .projections import Projection
 from .vertices import Oracle, box_vertex
 
 
-class OnSet(StoppingTest):
-    """A test that knows the feasible set, and shares it with the method."""
-
-    uses_gradient = True
-
-    def __init__(self, tol: float | None = None, gtol: float | None = None) -> None:
-        super().__init__(tol if gtol is None else gtol)
-        self._greatest = 0.0
-
-    def prepare(self, f: Objective) -> dict[str, Any]:
-        """Make sure that f.x0 is feasible, and return the options that describe the set."""
-        return {}
-
-    def measure(self, f: Objective, x: Vector) -> float:
-        """Return a number that is zero exactly at the critical points."""
-        raise NotImplementedError
-
-    def _small(self, f: Objective, x: Vector) -> bool:
-        size = self.measure(f, x)
-        self._greatest = max(self._greatest, size)
-        tol = 1e-6 * min(1.0, self._greatest) if self.tol is None else self.tol
-        # A forward difference can vanish by rounding alone, so it is never the last word.
-        if size <= tol and f.refine_differences():
-            size = self.measure(f, x)
-        return size <= tol
-
-    def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        x, size = step.x, self.measure(f, step.x)
-        slope = float(
-            np.abs(f.grad(x)) @ f.scale(x)
-        )  # of f, had the set allowed any move
-        fallen = 1e-6 * min(self._greatest, abs(step.fun) + slope)
-        if size <= max(fallen, f.precision**0.5 * slope):
-            return (
-                "x is critical to working precision: f falls no further, and its slope "
-                f"within the set is down to {size:.2g}."
-            )
-        # Where the set takes much off the slope, a test that ignores it has nothing to add.
-        return self._newton_verdict(f, x) if f.bounds or size >= 0.1 * slope else None
-
-    def _newton_verdict(self, f: Objective, x: Vector) -> str | None:
-        sizes = scipy.sparse.diags_array(f.scale(x)).tocsc()
-        free = np.flatnonzero(~blocked(f, x, -f.grad(x)))
-        return newton_verdict(f, x, sizes[:, free], f.unchecked_grad, self.automatic)
-
-
-class WithinBounds(OnSet):
+class SmallProjectedGradient(SmallGradient):
     """``SmallGradient`` for the entries of the gradient that no bound holds back."""
 
-    def is_local(self, f: Objective) -> bool:
-        return True
+    def residual(self, f: Objective, step: Step) -> Vector:
+        return free_part(f, step.x, f.grad(step.x))
 
-    def measure(self, f: Objective, x: Vector) -> float:
-        weights = np.maximum(np.abs(x), 1.0) if self.tol is None else 1.0
-        return float(np.abs(weights * self._slopes(f, x)).max())
-
-    def passed(self, f: Objective, step: Step) -> str | None:
-        if not self._small(f, step.x):
-            return None
-        largest = np.abs(self._slopes(f, step.x)).max()
+    def statement(self, step: Step, largest: float) -> str:
         return f"The projected gradient is within tolerance: its largest entry is {largest:.2g}."
 
-    def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        return self._newton_verdict(f, step.x)
 
-    def _slopes(self, f: Objective, x: Vector) -> Vector:
-        return free_part(f, x, f.grad(x))
-
-
-class Critical(WithinBounds):
+class SmallGradientMapping(SmallProjectedGradient):
     """The same test on the set that ``project`` projects on, or else within the bounds."""
 
     def __init__(
@@ -96,34 +40,34 @@ class Critical(WithinBounds):
         super().__init__(tol, gtol)
         self.project = project
 
-    def is_local(self, f: Objective) -> bool:
-        return self.project is None
-
-    def prepare(self, f: Objective) -> dict[str, Any]:
+    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
         if self.project is None:
-            return {"project": partial(within_bounds, f)}
-        self.project = _guarded(f, self.project, "project")
-        f.x0 = self.project(f.x0)
-        return {"project": self.project}
+            return x0, {"project": np.asarray if box is None else box.project}
+        self.project = _guarded(self.project, "project", x0.size, box)
+        self.fallback = "lowest iterate"
+        return self.project(x0), {"project": self.project}
+
+    def neighbourhood(self, f: Objective, step: Step) -> Neighbourhood:
+        if self.project is None:
+            return super().neighbourhood(f, step)
+        return _ByProjection(f, step, self.project)
+
+    def residual(self, f: Objective, step: Step) -> Vector:
+        if self.project is None:
+            return super().residual(f, step)
+        x, g = step.x, f.grad(step.x)
+        return _gradient_mapping(self.project, x, g, _short_step(f, x))
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        if self.project is None:
-            return super().passed_at_stall(f, step)
-        return OnSet.passed_at_stall(self, f, step)
-
-    def _slopes(self, f: Objective, x: Vector) -> Vector:
-        g = f.grad(x)
-        if self.project is None or not g.any():
-            return super()._slopes(f, x)
-        # A step that is short beside x, whatever the units of f.
-        s = 0.01 * np.maximum(np.abs(x), f.typical_x).max() / np.abs(g).max()
-        return (x - self.project(x - s * g)) / s
+        size = float(np.abs(self.residual(f, step) * f.scale(step.x)).max())
+        cancelled = self.project is not None and _lost_in_rounding(f, step.x, size)
+        return cancelled or super().passed_at_stall(f, step)
 
 
-class SmallGap(OnSet):
+class SmallGap(SmallGradient):
     """Succeed when the gap gᵀ(x - vertex(g)), a bound on f - f* for convex f, is ``gtol``.
 
-    The default is 1e-6, or 1e-6 of the greatest gap so far if that is less than 1.
+    The default is 1e-6, or proportionally less if the slopes of f are all below 1.
     """
 
     def __init__(
@@ -135,32 +79,44 @@ class SmallGap(OnSet):
         super().__init__(tol, gtol)
         self.vertex: Any = vertex
 
-    def is_local(self, f: Objective) -> bool:
-        return f.bounds is not None
-
-    def prepare(self, f: Objective) -> dict[str, Any]:
+    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
         if self.vertex is not None:
-            self.vertex = _guarded(f, self.vertex, "vertex")
-            self._require_inside(f.x0)
-        elif f.bounds and np.isfinite([f.bounds.lower, f.bounds.upper]).all():
-            self.vertex = partial(
-                box_vertex, lower=f.bounds.lower, upper=f.bounds.upper
-            )
+            self.vertex = _guarded(self.vertex, "vertex", x0.size, box)
+            self._require_inside(x0)
+            # Such a set offers moves towards its vertices only, too few for a model of f.
+            self.checks, self.unit = (wrong_gradient,), Unit(first=0.0)
+            self.fallback = "lowest iterate"
+        elif box and np.isfinite([box.lower, box.upper]).all():
+            self.vertex = partial(box_vertex, lower=box.lower, upper=box.upper)
         else:
             raise ValueError(
                 "Frank-Wolfe needs a compact set: give finite bounds on every variable, or "
                 "options={'vertex': ...}, a function of g that minimizes gᵀy over the set."
             )
-        return {"vertex": self.vertex}
+        return x0, {"vertex": self.vertex}
 
-    def measure(self, f: Objective, x: Vector) -> float:
-        g = f.grad(x)
-        return float(g @ (x - self.vertex(g)))
+    def details(self, f: Objective, step: Step) -> dict[str, Any]:
+        return {"gap": self.residual(f, step)[0]} if step.fun < np.inf else {}
 
-    def passed(self, f: Objective, step: Step) -> str | None:
-        small = self._small(f, step.x)
-        vars(step)["gap"] = gap = self.measure(f, step.x)
-        return f"The gap is within tolerance: it is {gap:.2g}." if small else None
+    def residual(self, f: Objective, step: Step) -> Vector:
+        g = f.grad(step.x)
+        return np.array([g @ (step.x - self.vertex(g))])
+
+    def weights(self, x: Vector) -> float:
+        return 1.0
+
+    def statement(self, step: Step, largest: float) -> str:
+        return f"The gap is within tolerance: it is {largest:.2g}."
+
+    def neighbourhood(self, f: Objective, step: Step) -> Neighbourhood:
+        if f.bounds is not None:
+            return super().neighbourhood(f, step)
+        return _ByVertices(f, step, self.vertex)
+
+    def passed_at_stall(self, f: Objective, step: Step) -> str | None:
+        # A minimizer without the set is one within it too.
+        cancelled = _lost_in_rounding(f, step.x, self.residual(f, step)[0])
+        return cancelled or at_working_precision(Neighbourhood(f, step), self.automatic)
 
     def _require_inside(self, x: Vector) -> None:
         """Look for a plane between x and the set, in the likeliest directions."""
@@ -172,37 +128,64 @@ class SmallGap(OnSet):
             )
 
 
-def newton_verdict(
-    f: Objective, x: Vector, Z: Any, gradient: Callable[[Vector], Vector], lenient: bool
-) -> str | None:
-    """Judge a stall as without constraints, but only along the columns of Z."""
-    origin = np.zeros(Z.shape[1])
-    if not origin.size:
-        return "The active constraints leave x no direction in which f falls."
-    reduced = Objective(
-        lambda u: f(x),
-        origin,
-        jac=lambda u: Z.T @ gradient(within_bounds(f, x + Z @ u)),
-    )
-    reduced.precision, reduced.has_gradient = f.precision, f.has_gradient
-    if (u := newton_step(reduced, origin)) is None:
+class _ByProjection(Neighbourhood):
+    def __init__(self, f: Objective, step: Step, project: Projection) -> None:
+        super().__init__(f, step)
+        self._project = project
+
+    def feasible(self, y: Vector, release: bool) -> Vector:
+        return self._project(y)
+
+    def reduced(self, y: Vector, g: Vector) -> Vector:
+        return _gradient_mapping(self._project, y, g, self._s)
+
+    @cached_property
+    def _s(self) -> float:
+        return _short_step(self.f, self.x)
+
+
+class _ByVertices(Neighbourhood):
+    def __init__(self, f: Objective, step: Step, vertex: Oracle) -> None:
+        super().__init__(f, step)
+        self._vertex = vertex
+
+    def feasible(self, y: Vector, release: bool) -> Vector:
+        edge = self._vertex(self.x - y) - self.x
+        return self.x + min(1.0, norm(y - self.x) / (norm(edge) or 1.0)) * edge
+
+
+def _gradient_mapping(project: Projection, x: Vector, g: Vector, s: float) -> Vector:
+    return (x - project(x - s * g)) / s if s else g
+
+
+def _short_step(f: Objective, x: Vector) -> float:
+    """Return the s for which sg is a hundredth of x, whatever the units of f; 0 if g is."""
+    return float(0.01 * f.scale(x).max() / (np.abs(f.grad(x)).max() or np.inf))
+
+
+def _lost_in_rounding(f: Objective, x: Vector, size: float) -> AtPrecision | None:
+    """Claim a success if the set has cancelled half the digits of the slope of f."""
+    if size > f.precision**0.5 * float(np.abs(f.grad(x)) @ f.scale(x)):
         return None
-    gain = -0.5 * float(reduced.grad(origin) @ u)
-    return judge_newton_step(f, x, Z @ u, gain, lenient)
+    return AtPrecision(
+        "x is critical to working precision: f falls no further, and its slope "
+        f"within the set is down to {size:.2g}."
+    )
 
 
-def _guarded(f: Objective, function: Any, name: str) -> Callable[[Vector], Vector]:
+def _guarded(
+    function: Any, name: str, n: int, box: Box | None
+) -> Callable[[Vector], Vector]:
     """Check what the user's function returns, and remember its last answer."""
     require(callable(function), f"The option {name!r} must be a function of a vector.")
     require(
-        f.bounds is None,
-        f"Give bounds or {name!r}, not both: build the bounds into it.",
+        box is None, f"Give bounds or {name!r}, not both: build the bounds into it."
     )
     last: list[Vector] = []
 
     def guarded(v: Vector) -> Vector:
         if not (last and np.array_equal(last[0], v)):
-            y = as_vector(function(v.copy()), f.n, f"The point that {name} returns")
+            y = as_vector(function(v.copy()), n, f"The point that {name} returns")
             last[:] = v.copy(), y
         return last[1].copy()
 

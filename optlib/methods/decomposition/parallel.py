@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import (
-    History,
     Objective,
     Stalled,
     Status,
@@ -63,13 +62,14 @@ def _solve_apart(
     f: Objective, x: Vector, blocks: list[Block], solvers: list[BlockSolver]
 ) -> tuple[list[Vector], list[float]]:
     """Give each block a copy of f and a share of the budget, and add their calls to f's."""
-    share = np.floor(
-        (f.maxfev - f.nfev - 2) / len(blocks)
-    )  # two calls judge the result
-    tasks: list[Any] = [(f.fresh(), share, x, *job) for job in zip(blocks, solvers)]
+    spare = f.maxfev - f.nfev - 2  # two calls judge the result
+    share = np.floor(spare / len(blocks))
+    tasks: list[Any] = [
+        (f.fresh(share, np.inf), x, *job) for job in zip(blocks, solvers)
+    ]
     outcomes = []
-    for found, (nfev, njev, nhev), calls in (f.workers or map)(_solve_alone, tasks):
-        f.nfev, f.njev, f.nhev = f.nfev + nfev, f.njev + njev, f.nhev + nhev
+    for found, counts, calls in (f.workers or map)(_solve_alone, tasks):
+        f.add_counts(*counts)
         for point, value in calls:
             f.adopt(point, value)
         if isinstance(found, KeyboardInterrupt):
@@ -91,8 +91,7 @@ def _solve_apart(
 
 
 def _solve_alone(task: Any) -> _Outcome:
-    f, share, x, block, solve = task
-    f.maxfev, f.history = share, History(np.inf)
+    f, x, block, solve = task
     found: tuple[Vector, float] | BaseException
     try:
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):

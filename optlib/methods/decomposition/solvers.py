@@ -60,8 +60,4 @@ def _restriction(f: Objective, x: Vector, block: Block, tau: float = 0.0) -> Obj
     def gradient(y: Vector) -> Vector:
         return f.unchecked_grad(replaced(x, block, y))[block] + tau * (y - start)
 
-    part = Objective(
-        value, start, jac=gradient if f.has_gradient else "3-point", history_bytes=0
-    )
-    part.precision, part.differences.typical = f.precision, f.typical_x[block]
-    return part
+    return f.subproblem(value, start, gradient if f.has_gradient else "3-point", block)

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from ...core import Vector, norm
 from ...core.convert import as_dense
-from ...core.probing import SMALL
+from ...core.jacobians import DENSE_LIMIT
 from ..least_squares import gauss_newton_step, region_step
 from ..trust_region import to_boundary
 
@@ -59,7 +59,7 @@ def dogleg_step(J: Any, F: Vector, radius: float) -> Vector:
 
 def exact_or_dogleg_step(J: Any, F: Vector, radius: float) -> Vector:
     """Cut Newton's step short in the best way where an SVD is cheap, and else by the dogleg."""
-    if F.size > SMALL:
+    if F.size > DENSE_LIMIT:
         return dogleg_step(J, F, radius)
     newton = factorized(J)(-F)
     return newton if norm(newton) <= radius else region_step(J, F, radius)

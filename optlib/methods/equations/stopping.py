@@ -1,28 +1,58 @@
-"""The test of success for equations."""
+"""The criterion of success for equations, and its checks."""
 
 from typing import Any
 
 import numpy as np
 
-from ...core import Residuals, Status, Step, Stop, StoppingTest, Vector, norm
-from ...core.probing import measured_noise
-from ...core.stopping import tolerance
+from ...core import Residuals, Status, Step, StoppingTest, Vector, norm
+from ...core.termination.case import Case, Reject, Verdict
+from ...core.termination.checks import narrow_valley
+from ...core.termination.criteria import Unit, tolerance
+from ...core.termination.neighbourhood import Neighbourhood
+from ...core.termination.precision import AtPrecision, noise_level
+from ...core.termination.thresholds import CLEARLY, TOLERANCE
+from ..least_squares.checks import AroundResiduals, hidden_descent
 
-_AT_PRECISION = (
+_FATOL = 1e-10
+_LAST_DIGITS = (
+    1e3  # in units of the precision: the error that a linear solve leaves in x
+)
+_DIRECTIONS = 6  # along one, an entry of F may fail to respond by chance
+
+_AT_PRECISION = AtPrecision(
     "x is a root to working precision: F is as small as its own rounding error."
 )
+
+
+def underflow(case: Case) -> Verdict | None:
+    """An F that fades away reaches 0 in the end, though it has no root."""
+    last = case.f.history[-2:][0]  # the iterate before x, if there is one
+    if not (last.residual_norm and last.fun < np.finfo(float).tiny):
+        return None
+    if case.claim and case.step.residual_norm:
+        return None
+    return Reject(
+        Status.DIVERGED,
+        "F has become so small that its square underflows, but x has not settled. "
+        "If F merely fades away, there is no root. Otherwise rescale it.",
+    )
+
+
+def _no_root(case: Case) -> Verdict | None:
+    return None if case.claim else hidden_descent(case)
 
 
 class SmallResidual(StoppingTest):
     """Succeed when no entry of F exceeds ``fatol`` in size.
 
-    The default is 1e-10, or 1e-10 of the first residual if that was less than 1. Since an
+    The default is 1e-10, or proportionally less if F and its slopes are all below 1. Since an
     equation may be small merely by its units, or fade away without a root, the default test
     also asks that each entry be smaller than the effect on it of a relative change ``xtol``
     (1e-6) in x. An F that cannot be told from its own rounding error always passes.
     """
 
     uses_gradient = True
+    checks = (narrow_valley, underflow, _no_root)
 
     def __init__(
         self,
@@ -31,50 +61,56 @@ class SmallResidual(StoppingTest):
         xtol: float | None = None,
     ) -> None:
         super().__init__(tol if fatol is None else fatol)
-        self.xtol = 1e-6 if self.tol is None and xtol is None else tolerance(xtol)
+        self.xtol = TOLERANCE if self.automatic and xtol is None else tolerance(xtol)
+        self.unit = Unit()
 
     def passed(self, f: Any, step: Step) -> str | None:
-        x = step.x
-        largest = float(np.abs(f.residual(x)).max())
-        if self.tol is None:
-            self.tol = 1e-10 * min(1.0, largest)
-        if largest == 0 or (
-            largest <= self.tol and (self.xtol is None or _within(f, x, self.xtol))
-        ):
+        x, F = step.x, f.residual(step.x)
+        if self.tol is None and not self.unit.settled:
+            self.unit.update(f, x, F)
+        largest = float(np.abs(F).max())
+        small = largest <= (_FATOL * self.unit.value if self.tol is None else self.tol)
+        if largest == 0 or (small and (self.xtol is None or _within(f, x, self.xtol))):
             return (
                 f"The residual is within tolerance: its largest entry is {largest:.2g}."
             )
         # Some methods never stall, but wander on for ever in the last digits of x.
-        barely_moved = 0 < vars(step).get("length", 0) <= 1e3 * f.precision * norm(x)
-        if barely_moved and _within(f, x, 20 * f.precision):
+        wanders = (
+            0 < vars(step).get("length", 0) <= _LAST_DIGITS * f.precision * norm(x)
+        )
+        if wanders and _within(f, x, 2 * CLEARLY * f.precision):
             return _AT_PRECISION
-        if step.fun < 1e-300:
-            raise Stop(
-                Status.DIVERGED,
-                "F has become so small that its square underflows, but x has not settled. "
-                "If F merely fades away, there is no root. Otherwise rescale it.",
-            )
         return None
 
     def passed_at_stall(self, f: Any, step: Step) -> str | None:
-        x = step.x
-        noise = 10 * measured_noise(f, x)
-        return _AT_PRECISION if _within(f, x, 1e3 * f.precision, noise) else None
+        noise = CLEARLY * noise_level(Neighbourhood(f, step))
+        precise = _within(f, step.x, _LAST_DIGITS * f.precision, noise)
+        return _AT_PRECISION if precise else self.passed(f, step)
+
+    def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:
+        return AroundResiduals(f, step)
+
+    def advice(self, f: Any, step: Step) -> str:
+        check = "Check jac, or try" if f.has_gradient else "Try"
+        return (
+            f"x is not a root: ‖F‖ = {step.residual_norm:.3g}, which may be a local "
+            f"minimum of ‖F‖. {check} another start or method. There may be no root at all."
+        )
 
 
 def _within(
     f: Residuals, x: Vector, change: float, noise: Vector | float = 0.0
 ) -> bool:
     """Tell whether a relative change in x, or the noise, accounts for each entry of F."""
-    F, scale, rng = f.residual(x), f.scale(x), np.random.default_rng(0)
+    F, near = f.residual(x), Neighbourhood(f, Step(x))
     unexplained = np.abs(F) > noise
-    for attempt in range(6):
+    for seed in range(_DIRECTIONS):
         if not unexplained.any():
             break
-        h = change * scale * rng.uniform(0.5, 1.0, x.size) * rng.choice([-1, 1], x.size)
+        h = change * near.scale * near.generic(seed)
         # The smaller side counts, so that a jump or a pole is not taken for a root.
         effect = np.fmin(np.abs(f.residual(x + h) - F), np.abs(f.residual(x - h) - F))
-        if attempt == 0 and norm(F) > 1e6 * norm(effect + noise) > 0:
-            return False
+        if seed == 0 and TOLERANCE * norm(F) > norm(effect + noise) > 0:
+            return False  # by so much that no other direction can help
         unexplained &= ~(2 * np.abs(F) <= effect)
     return not unexplained.any()

@@ -9,8 +9,7 @@ from scipy.sparse.linalg import aslinearoperator, lsmr
 
 from ...core import Vector, norm
 from ...core.convert import as_dense
-from ...core.jacobians import column_norms, reciprocal, scale_columns
-from ...core.probing import SMALL
+from ...core.jacobians import DENSE_LIMIT, column_norms, reciprocal, scale_columns
 from ..conjugate_gradient import cgls_steps
 from ..trust_region import exact_solution, steihaug_step
 from .linear import significant_svd, solve_by_svd
@@ -68,4 +67,4 @@ def region_cg_step(J: Any, r: Vector, radius: float, eta: float = 1e-4) -> Vecto
 def is_factorable(J: Any) -> bool:
     """Tell whether J is dense, or small enough to be made so."""
     m, n = J.shape
-    return isinstance(J, np.ndarray) or (n <= SMALL and m * n <= 10**6)
+    return isinstance(J, np.ndarray) or (n <= DENSE_LIMIT and m * n <= 10**6)

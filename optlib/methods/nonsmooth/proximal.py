@@ -1,6 +1,7 @@
 """The proximal gradient method, for a smooth function plus a simple one with kinks."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -18,9 +19,13 @@ def soft_threshold(y: Vector, alpha: float, lam: Vector | float = 1.0) -> Vector
     return y - np.clip(y, -alpha * lam, alpha * lam)
 
 
+#: The proximal map of h = 0, which leaves the gradient method.
+no_penalty = partial(soft_threshold, lam=0.0)
+
+
 @method("proximal-gradient", stop=SmallSubgradient)
 def proximal_gradient(
-    f: Objective, x: Vector, prox: Prox, alpha: float | None = None
+    f: Objective, x: Vector, prox: Prox = no_penalty, alpha: float | None = None
 ) -> Iterator[Step]:
     """Minimize f = ℓ + h, where ``jac`` is the gradient of the smooth, convex part ℓ alone.
 

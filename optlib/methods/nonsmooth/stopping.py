@@ -1,21 +1,36 @@
-"""The tests of success for a function with kinks."""
+"""The criteria of success for a convex function with kinks."""
 
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
-from ...core import Objective, Step, StoppingTest, norm, require
+from ...core import Objective, SmallGradient, Step, Vector, norm, require
+from ...core.termination.case import Case, Verdict
+from ...core.termination.checks import WRONG_GRADIENT
+from ...core.termination.criteria import Unit
+from ...core.termination.derivative import contradicts_gradient
+from ...core.termination.neighbourhood import Neighbourhood
+from ...core.termination.precision import AtPrecision
+from ...core.termination.thresholds import CLEARLY
 from ..convex_sets import Projection
-from ..convex_sets.stopping import Critical
+from ..convex_sets.stopping import SmallGradientMapping
 
 
-class CriticalOrTarget(Critical):
+def wrong_subgradient(case: Case) -> Verdict | None:
+    """A convex f cannot fall faster than a subgradient says. No model of it is any use."""
+    if not case.claim or case.step.fun <= getattr(case.criterion, "target", -np.inf):
+        return None
+    return WRONG_GRADIENT if contradicts_gradient(case.near, smooth=False) else None
+
+
+class SmallGradientOrTarget(SmallGradientMapping):
     """Succeed when f falls to ``target``, or when the projected subgradient is small.
 
     The second seldom happens at a kink, where the subgradients that a function returns stay
     large. Without a target, expect the run to end at its limit, with its best point.
     """
+
+    checks = (wrong_subgradient,)
 
     def __init__(
         self,
@@ -29,20 +44,14 @@ class CriticalOrTarget(Critical):
             isinstance(target, Real) and target < np.inf,
             f"target must be a value of f, not {target!r:.80}.",
         )
-        self.target = target
+        self.target, self.unit = target, Unit(first=0.0)
 
-    def is_local(self, f: Objective) -> bool:
-        return False  # a target may lie anywhere
-
-    def prepare(self, f: Objective) -> dict[str, Any]:
+    def passed(self, f: Objective, step: Step) -> str | None:
         require(
             f.has_gradient,
             "The subgradient method needs jac, since differences across a kink are not "
             "subgradients. Supply it, or use a derivative-free method.",
         )
-        return super().prepare(f)
-
-    def passed(self, f: Objective, step: Step) -> str | None:
         if step.fun <= self.target:
             return f"f has reached the target {self.target:.6g}."
         return super().passed(f, step)
@@ -50,35 +59,52 @@ class CriticalOrTarget(Critical):
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
         return None  # a Newton step says nothing at a kink
 
+    def is_local(self, f: Objective) -> bool:
+        return False  # a target may lie anywhere
 
-class SmallSubgradient(StoppingTest):
-    """Succeed when the subgradient whose norm a step reports as ``residual`` is small.
 
-    The default ``gtol`` is 1e-6, or 1e-6 of the greatest residual or gradient so far if that
-    is less than 1.
+class SmallSubgradient(SmallGradient):
+    """Succeed when the subgradient whose norm a step reports as ``residual`` is ``gtol``.
+
+    The default is 1e-6, or proportionally less if the slopes of f are all below 1.
     """
 
-    uses_gradient = True
+    checks = (wrong_subgradient,)
 
     def __init__(self, tol: float | None = None, gtol: float | None = None) -> None:
-        super().__init__(tol if gtol is None else gtol)
-        self._greatest = 0.0
+        super().__init__(tol, gtol)
+        self.unit = Unit(first=0.0)
 
-    def passed(self, f: Objective, step: Step) -> str | None:
-        if (residual := vars(step).get("residual")) is None:
-            return None
-        self._greatest = max(self._greatest, residual, norm(f.grad(step.x)))
-        tol = 1e-6 * min(1.0, self._greatest) if self.tol is None else self.tol
-        if residual <= tol:
-            return f"f has a subgradient within tolerance: its norm is {residual:.2g}."
-        return None
+    def residual(self, f: Objective, step: Step) -> Vector:
+        return np.array([vars(step).get("residual", np.inf)])
+
+    def weights(self, x: Vector) -> float:
+        return 1.0
+
+    def statement(self, step: Step, largest: float) -> str:
+        return f"f has a subgradient within tolerance: its norm is {largest:.2g}."
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        x, g = step.x, f.grad(step.x)
-        jitter = np.random.default_rng(0).choice([-1.0, 1.0], f.n) * f.scale(x)
-        change = f.unchecked_grad(x + 1e3 * f.precision * jitter) - g
-        if vars(step).get("residual", np.inf) <= norm(
-            change
-        ) + 1e3 * f.precision * norm(g):
-            return "x is a minimizer to working precision: a subgradient is lost in rounding."
-        return None
+        near, g = self.neighbourhood(f, step), f.grad(step.x)
+        error = (
+            CLEARLY**3 * f.precision
+        )  # of x and of g, after the operations of a step
+        change = f.unchecked_grad(near.point(error * near.generic())) - g
+        if not self.residual(f, step)[0] <= norm(change) + error * norm(g):
+            return None
+        return AtPrecision(
+            "x is a minimizer to working precision: a subgradient is lost in rounding."
+        )
+
+    def is_local(self, f: Objective) -> bool:
+        return False
+
+    def neighbourhood(self, f: Objective, step: Step) -> Neighbourhood:
+        return _Composite(f, step)
+
+
+class _Composite(Neighbourhood):
+    """``jac`` is only a part of the subgradient, whose norm alone is known."""
+
+    def predicted_change(self, y: Vector) -> float:
+        return -self.step.residual * norm(y - self.x)

@@ -8,10 +8,10 @@ import numpy as np
 from ...core import Objective, Step, Vector, method, require
 from ..convex_sets import Projection
 from .steps import StepRule, square_root
-from .stopping import CriticalOrTarget
+from .stopping import SmallGradientOrTarget
 
 
-@method("subgradient", stop=CriticalOrTarget, bounds=True)
+@method("subgradient", stop=SmallGradientOrTarget, bounds=True)
 def subgradient_method(
     f: Objective, x: Vector, project: Projection, step: StepRule = square_root
 ) -> Iterator[Step]:

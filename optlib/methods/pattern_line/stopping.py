@@ -1,33 +1,38 @@
-"""The stopping test of methods whose directions are fixed."""
+"""The criterion of methods whose directions are fixed, and its check."""
 
 import numpy as np
 
-from ...core import Objective, SmallSize, Stalled, Step, Vector, norm
-from .decrease import moved
+from ...core import SmallSize, Status
+from ...core.termination.case import Case, Reject, Verdict
+from ...core.termination.checks import WITHOUT_DERIVATIVES
+from ...core.termination.thresholds import NEAR
+
+
+def oblique_valley(case: Case) -> Verdict | None:
+    """Fixed directions can all fail in a valley between them, because of rounding or a kink.
+
+    So one more call is spent, a little further along the path.
+    """
+    near = case.near
+    if not case.claim or case.step.size > NEAR**2 * near.scale.max():
+        return None  # a coarse tolerance leaves lower points anyway
+    for step in reversed(case.f.history[:]):
+        trend = (near.x - vars(step).get("x", near.x)) / near.scale.max()
+        if (length := np.abs(trend).max()) > NEAR:
+            break
+    if not length:
+        return None
+    ahead = near.point(NEAR * trend / length * near.scale.max() / near.scale)
+    if case.f(ahead) >= near.level - case.f.rounding_error(near.level):
+        return None
+    return Reject(
+        Status.STALLED,
+        "The steps have vanished, but f is lower further along the path. Rounding "
+        "or a kink hides the way down a narrow valley: try method='powell'.",
+    )
 
 
 class ShortSteps(SmallSize):
-    """Succeed when the steps fall to ``xtol``, unless the path's trend still leads down.
+    """Succeed when the steps fall to ``xtol``, unless the path's trend still leads down."""
 
-    Fixed directions can all fail in a valley that runs between them, because of rounding or
-    a kink. So one more call is spent, a thousandth of the size of x further along the path.
-    """
-
-    def __init__(self, tol: float | None = None, xtol: float | None = None) -> None:
-        super().__init__(tol, xtol)
-        self._milestones: list[Vector] = []
-
-    def passed(self, f: Objective, step: Step) -> str | None:
-        x, verdict = step.x, super().passed(f, step)
-        reach = 1e-3 * norm(np.maximum(np.abs(x), f.typical_x))
-        if not self._milestones or norm(x - self._milestones[-1]) > reach:
-            self._milestones = [*self._milestones[-1:], x]
-        trend = x - self._milestones[0]
-        if verdict and step.size < 1e-3 * reach and trend.any():
-            gain = step.fun - f(moved(f, x, reach * trend / norm(trend)))
-            if gain > 10 * f.precision * abs(step.fun):
-                raise Stalled(
-                    "The steps have vanished, but f is lower further along the path. Rounding "
-                    "or a kink hides the way down a narrow valley: try method='powell'."
-                )
-        return verdict
+    checks = (oblique_valley, *WITHOUT_DERIVATIVES)

@@ -1,7 +1,7 @@
 """The constraints as a method sees them: cᵢ(x) = 0 or cᵢ(x) ≥ 0, cached and safe."""
 
 from collections.abc import Iterable
-from copy import copy
+from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
@@ -20,10 +20,11 @@ class Constrained(Objective):
     Each finite limit of the user's constraints is one row of c, and so is each equality.
     """
 
-    def __init__(self, blocks: list[Block], *arguments: Any, **settings: Any) -> None:
+    def __init__(
+        self, blocks: list[Block], ctol: float, *arguments: Any, **settings: Any
+    ) -> None:
         super().__init__(*arguments, **settings)
-        self.blocks = blocks
-        self.ctol = 1e-8  #: the tolerance of feasibility, which the driver sets
+        self.blocks, self.ctol = blocks, ctol
         with np.errstate(all="ignore"):
             self._values = self.x0, [block.values(self.x0) for block in blocks]
         lower = np.concatenate([[], *(block.lower for block in blocks)])
@@ -80,6 +81,10 @@ class Constrained(Objective):
         units = np.minimum(np.maximum(self._first_sizes, self.sizes(x)), 1.0)
         return np.maximum(self.ctol * units, 10 * self.rounding(x))
 
+    def is_feasible(self, x: Vector) -> bool:
+        """Tell whether every violation is within what is ``allowed``."""
+        return bool(np.all(self.violation(self.c(x)) <= self.allowed(x)))
+
     def for_user(self, lam: Vector) -> Vector:
         """Return one multiplier for each of the user's rows, negative at an upper limit."""
         return np.bincount(self._row, self._sign * lam, self._rows).astype(float)
@@ -95,9 +100,13 @@ class Constrained(Objective):
             self._estimates.central, self._jacobian = True, None
         return super().refine_differences() or rough
 
-    def fresh(self) -> Self:
-        f = super().fresh()
-        f._estimates, f._jacobian = copy(self._estimates), None
+    def secant_step(self, x: Vector) -> float:
+        estimated = any(not block.jac for block in self.blocks)
+        return max(super().secant_step(x), EPS ** (1 / 3) * estimated)
+
+    def fresh(self, maxfev: float = np.inf, history_bytes: float = 0) -> Self:
+        f = super().fresh(maxfev, history_bytes)
+        f._estimates, f._jacobian = deepcopy(self._estimates), None
         return f
 
     def _raw(self, x: Vector) -> list[Vector]:
@@ -123,13 +132,13 @@ class Constrained(Objective):
         if not lacking:
             return []
 
-        # An active constraint is 0, but its rounding is not. The extra 1 tells the steps so.
         def sample(points: Iterable[Vector]) -> Matrix:
             rows = ([self.blocks[i].values(y) for i in lacking] for y in points)
-            return np.array([np.concatenate([*row, [1.0]]) for row in rows])
+            return np.array([np.concatenate(row) for row in rows])
 
         here = [self._raw(x)[i] for i in lacking]
-        J = self._estimates(sample, x, np.concatenate([*here, [1.0]]), EPS)
+        # An active constraint is 0, but its rounding is that of terms of about 1.
+        J = self._estimates(sample, x, np.concatenate(here), EPS, terms=1.0)
         return np.split(J, np.cumsum([values.size for values in here]))[:-1]
 
 
@@ -138,7 +147,7 @@ def units(f: Constrained, x: Vector) -> tuple[float, Vector]:
     size = np.maximum(np.abs(x), 1.0)
     # The gradient alone would say nothing where x minimizes f.
     y = x + 0.01 * size * np.random.default_rng(0).uniform(-1, 1, f.n)
-    y = y if f.bounds is None else f.bounds.project(y)
+    y = f.project(y)
     of_f, of_c = np.abs(size * f.grad(x)).max(), f.sizes(x)
     if (change := 100 * abs(f(y) - f(x))) < np.inf:
         of_f = max(of_f, change / f.n)

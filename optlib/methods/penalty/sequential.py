@@ -24,7 +24,7 @@ def quadratic_penalty(
         x, rho = step.x, growth * rho
 
 
-@method("barrier", "log-barrier", stop=RoughKKT, bounds=True)
+@method("barrier", "log-barrier", stop=RoughKKT, bounds=True, interior=True)
 def barrier_method(
     f: Constrained,
     x: Vector,
@@ -79,6 +79,6 @@ def augmented_lagrangian(
         before = error
 
 
-method("inverse-barrier", stop=RoughKKT, bounds=True)(
+method("inverse-barrier", stop=RoughKKT, bounds=True, interior=True)(
     partial(barrier_method, barrier=inverse, shrink=0.01)
 )

@@ -72,6 +72,4 @@ def _merit(f: Constrained, x: Vector, term: Term) -> Objective:
     def gradient(y: Vector) -> Vector:
         return f.lagrangian_grad(y, term(f.c(y))[1])
 
-    merit = Objective(value, x, jac=gradient, bounds=f.bounds, history_bytes=0)
-    merit.precision, merit.differences.typical = f.precision, f.typical_x
-    return merit
+    return f.subproblem(value, x, gradient)

@@ -1,17 +1,67 @@
-"""The test of success under constraints."""
+"""The criterion of success under constraints, and its checks."""
+
+from typing import Any
 
 import numpy as np
-from scipy.linalg import null_space
 
-from ...core import Objective, Stalled, Step, StoppingTest, Vector
-from ...core.convert import as_dense
-from ...core.stopping import tolerance
-from ..convex_sets.bounds import blocked, free_part
-from ..convex_sets.stopping import newton_verdict
+from ...core import Result, SmallGradient, Status, Step, Stop, Vector
+from ...core.termination.case import Case, Reject, Restart, Verdict
+from ...core.termination.checks import WITH_DERIVATIVES
+from ...core.termination.criteria import tolerance
+from ...core.termination.neighbourhood import Neighbourhood
+from ...core.termination.precision import AtPrecision
+from ...core.termination.thresholds import NEAR, TOLERANCE
+from ..convex_sets.bounds import free_part
+from .active_set import ActiveSet, active_multipliers, fitted_multipliers
 from .constraints import Constrained
 
+_STALLED_STAGES = 3  # in a row, after which further stages only worsen the conditioning
 
-class KKT(StoppingTest):
+
+def infeasibility(case: Case) -> Verdict | None:
+    """The method may end at a saddle or a maximum of the violation, as 0 often is."""
+    f: Any = case.f
+    if not case.final or case.criterion.was_feasible:  # type: ignore[attr-defined]
+        return None
+    infeasible = Reject(
+        Status.INFEASIBLE,
+        f"No feasible point was found: a violation of {case.step.maxcv:.3g} remains, "
+        "however heavily it is penalized. The constraints may contradict each other or "
+        "the bounds. Check their signs ('ineq' means fun(x) ≥ 0) and their Jacobians; "
+        "if they are not convex, try another start.",
+    )
+    near = Neighbourhood(f, case.step, derivatives=False)
+    here, size = f.violation(f.c(near.x)), np.maximum(1.0, near.scale) / near.scale
+    for seed, length in enumerate(np.repeat([0.01, 0.1, 1.0], 8)):
+        y = near.point(length * size * near.generic(seed))
+        if np.all(f.violation(f.c(y)) <= (1 - NEAR) * here) and f(y) < np.inf:
+            return Restart(y, infeasible)
+    return infeasible
+
+
+def stalled_stages(case: Case) -> Verdict | None:
+    """Give up if stages stall at points that lack nothing but a small gradient."""
+    f: Any = case.f
+
+    def hopeless(step: Step) -> bool:
+        if not (
+            vars(step).get("stalled") and "x" in vars(step) and f.is_feasible(step.x)
+        ):
+            return False
+        slack = f.c(step.x) > f.allowed(step.x)
+        return bool(
+            np.allclose(f.from_user(step.multipliers)[slack], 0, atol=TOLERANCE**2)
+        )
+
+    if case.claim or not all(map(hopeless, f.history[-_STALLED_STAGES:])):
+        return None
+    advice = case.criterion.advice(f, case.step)
+    return Reject(
+        Status.STALLED, f"The stages no longer reach their minimizers. {advice}"
+    )
+
+
+class KKT(SmallGradient):
     """Succeed when the Karush-Kuhn-Tucker conditions hold, with the step's multipliers.
 
     No constraint may be violated by more than ``ctol``, or by more than 2e-14 of its terms
@@ -20,9 +70,10 @@ class KKT(StoppingTest):
     the entries that a bound holds back.
     """
 
-    uses_gradient = True
+    checks = (infeasibility, *WITH_DERIVATIVES, stalled_stages)
+    fallback = "last iterate"  # the lowest f is usually far outside
     default_ctol = 1e-8
-    gtol_at_stall = 1e-6  #: the default gtol once the method can do no better
+    gtol_at_stall = TOLERANCE  #: the default gtol once the method can do no better
 
     def __init__(
         self,
@@ -30,76 +81,69 @@ class KKT(StoppingTest):
         gtol: float | None = None,
         ctol: float | None = None,
     ) -> None:
-        super().__init__(tol if gtol is None else gtol)
+        super().__init__(tol, gtol)
         # A loose tol asks for a rough minimum, not for a point that is infeasible.
         self.ctol = min(self.default_ctol, tolerance(tol) or np.inf)
         if tolerance(ctol) is not None:
             self.ctol = float(ctol or 0.0)
-        self._greatest, self._stalls = 0.0, 0
+        self.was_feasible = False  #: whether any step so far has been
 
-    def is_local(self, f: Objective) -> bool:
-        return isinstance(f, Constrained) and not f.m
+    def details(self, f: Any, step: Step) -> dict[str, Any]:
+        return {
+            "multipliers": f.for_user(vars(step).get("multipliers", np.zeros(f.m))),
+            "maxcv": float(f.violation(f.c(step.x)).max(initial=0.0)),
+        }
 
-    def passed(self, f: Objective, step: Step) -> str | None:
-        assert isinstance(f, Constrained)
-        x = step.x
-        self._greatest = max(self._greatest, np.abs(self._weights(x) * f.grad(x)).max())
-        if not feasible(f, x):
+    def residual(self, f: Any, step: Step) -> Vector:
+        if step.maxcv == np.inf:
+            raise Stop(
+                Status.NOT_FINITE,
+                "A constraint is not finite (NaN or inf) at x0. Start inside its domain.",
+            )
+        if not f.is_feasible(step.x):
+            return np.full(f.n, np.inf)
+        self.was_feasible = True
+        return self._lagrangian_slopes(f, step.x, self.multipliers(f, step))
+
+    def multipliers(self, f: Constrained, step: Step) -> Vector:
+        """Return the multipliers with which the step is tested."""
+        refit = vars(step).get("stalled")
+        return (fitted_multipliers if refit else active_multipliers)(f, step)
+
+    def statement(self, step: Step, largest: float) -> str:
+        return (
+            f"The KKT conditions hold: the largest violation is {step.maxcv:.2g}, and "
+            f"the largest entry of the Lagrangian's gradient is {largest:.2g}."
+        )
+
+    def passed_at_stall(self, f: Any, step: Step) -> str | None:
+        if not f.is_feasible(step.x):
             return None
-        lam = _active_multipliers(f, step) * f.grad(x).any()
-        # A forward difference can vanish by rounding alone, so it is never the last word.
-        if self._stationary(f, x, lam) and (
-            not f.refine_differences() or self._stationary(f, x, lam)
-        ):
-            return _success(f, step, lam)
-        if vars(step).get("stalled"):
-            settled = np.allclose(lam, f.from_user(step.multipliers), atol=1e-12)
-            self._stalls += settled
-            if verdict := self.passed_at_stall(f, step):
-                return verdict
-            if self._stalls >= 3:
-                raise Stalled("The stages no longer reach their minimizers.")
+        if claim := super().passed_at_stall(f, step):
+            return claim
+        slopes = np.abs(self._lagrangian_slopes(f, step.x, fitted_multipliers(f, step)))
+        loose = self.gtol_at_stall * self.unit.value / self.weights(step.x)
+        if self.automatic and f.m and np.all(slopes <= loose):
+            return AtPrecision(self.statement(step, slopes.max()))
         return None
 
-    def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        assert isinstance(f, Constrained)
-        x = step.x
-        if not feasible(f, x) or f.n * max(f.n, f.m) > 4e6:
-            return None
-        lam, size = _active_multipliers(f, step), np.maximum(np.abs(x), f.typical_x)
-        active = f.equal | (lam > 0)
-        free = ~blocked(f, x, -f.lagrangian_grad(x, lam))
-        normals = (as_dense(f.jacobian(x))[active] * size)[:, free]
-        lengths = np.where(normals.any(axis=1), np.linalg.norm(normals, axis=1), 1.0)
-        normals /= lengths[:, None]
-        # A large weight magnifies the rounding in its estimates, so fit them afresh.
-        residual = (size * f.lagrangian_grad(x, lam))[free]
-        lam[active] += np.linalg.lstsq(normals.T, residual, rcond=1e-8)[0] / lengths
-        pressed = blocked(f, x, -f.lagrangian_grad(x, lam))
-        if np.any(lam[~f.equal] < 0) or not pressed[~free].all():
-            return None
-        if self._stationary(f, x, lam, self.gtol_at_stall):
-            return _success(f, step, lam)
-        Z = np.diag(size)[:, free]
-        Z = Z @ null_space(normals, 1e-8) if normals.size else Z
-        verdict = newton_verdict(
-            f, x, Z, lambda y: f.lagrangian_grad(y, lam), self.automatic and not f.m
-        )
-        if verdict:
-            step.multipliers[:] = f.for_user(lam)
-        return verdict
+    def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:
+        return ActiveSet(f, step, fitted_multipliers(f, step))
 
-    def _weights(self, x: Vector) -> Vector | float:
-        return np.maximum(np.abs(x), 1.0) if self.tol is None else 1.0
+    def complete(self, f: Constrained, result: Result, step: Step) -> None:
+        """Add ``maxcv`` and the ``multipliers``: those that passed, if the run succeeded."""
+        result.maxcv = vars(step).get("maxcv", np.nan)
+        result.multipliers = vars(step).get("multipliers")
+        if result.success:
+            met = result.tolerance_met
+            lam = self.multipliers(f, step) if met else fitted_multipliers(f, step)
+            result.multipliers = f.for_user(lam)
 
-    def _stationary(
-        self, f: Constrained, x: Vector, lam: Vector, default: float = 1e-6
-    ) -> bool:
-        entries = np.abs(free_part(f, x, f.lagrangian_grad(x, lam)))
-        if self.tol is not None:
-            return bool(entries.max() <= self.tol)
-        tol = default * min(1.0, self._greatest) / self._weights(x)
-        return bool(np.all(entries <= np.maximum(tol, 1e-9 * np.abs(f.grad(x)))))
+    def _lagrangian_slopes(self, f: Constrained, x: Vector, lam: Vector) -> Vector:
+        slopes = free_part(f, x, f.lagrangian_grad(x, lam))
+        # By default, a slope of f of which the constraints cancel nine digits is gone.
+        cancelled = np.abs(slopes) <= NEAR * TOLERANCE * np.abs(f.grad(x))
+        return np.where(cancelled & self.automatic, 0.0, slopes)
 
 
 class RoughKKT(KKT):
@@ -107,22 +151,3 @@ class RoughKKT(KKT):
 
     default_ctol = 1e-6
     gtol_at_stall = 1e-4
-
-
-def feasible(f: Constrained, x: Vector) -> bool:
-    """Tell whether every violation is within its tolerance."""
-    return bool(np.all(f.violation(f.c(x)) <= f.allowed(x)))
-
-
-def _success(f: Constrained, step: Step, lam: Vector) -> str:
-    """Keep the multipliers that passed the test, and state it."""
-    step.multipliers[:] = f.for_user(lam)
-    slope = np.abs(free_part(f, step.x, f.lagrangian_grad(step.x, lam))).max()
-    return (
-        f"The KKT conditions hold: the largest violation is {step.maxcv:.2g}, and "
-        f"the largest entry of the Lagrangian's gradient is {slope:.2g}."
-    )
-
-
-def _active_multipliers(f: Constrained, step: Step) -> Vector:
-    return f.from_user(step.multipliers) * (f.c(step.x) <= f.allowed(step.x))

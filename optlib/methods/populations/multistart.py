@@ -8,7 +8,7 @@ from typing import Any
 from ...core import Objective, Stalled, Step, Vector, method, norm, require
 from ...core.registry import Method
 from .region import as_count, as_generator, finite_box, from_cube
-from .stopping import NoProgress, NoProgressSoon
+from .stopping import BriefNoProgress, NoProgress
 
 
 @method("random-search", stop=NoProgress, bounds=True)
@@ -25,7 +25,7 @@ def random_search(
         yield Step(x, population=X, values=values)
 
 
-@method("multistart", stop=NoProgressSoon, bounds=True)
+@method("multistart", stop=BriefNoProgress, bounds=True)
 def multistart(
     f: Objective,
     x: Vector,
@@ -49,7 +49,6 @@ def descend(f: Objective, x: Vector, local: Method, record: float) -> Vector:
     """Run a local method from x. Only a run that may set a record gets all its digits."""
     box, test = finite_box(f), local.stop()
     rough = 1e-3 * norm(box.upper - box.lower)
-    outer, f.would_stop = f.would_stop, lambda step: test.passed(f, step) is not None
     with suppress(Stalled):
         for step in islice(local.generator(f, x.copy()), 200 * f.n):
             x = step.x.copy()
@@ -57,5 +56,4 @@ def descend(f: Objective, x: Vector, local: Method, record: float) -> Vector:
             hopeless = vars(step).get("size", rough) < rough and step.fun >= record
             if hopeless or (step.fun < float("inf") and test.passed(f, step)):
                 break
-    f.would_stop = outer
     return x

@@ -4,8 +4,29 @@ from numbers import Real
 
 import numpy as np
 
-from ...core import Objective, Stalled, Step, StoppingTest, require
+from ...core import Objective, Status, Step, StoppingTest, require
+from ...core.termination.case import Case, Reject, Verdict
+from ...core.termination.thresholds import TOLERANCE
 from .region import finite_box
+
+
+def lower_neighbour(case: Case) -> Verdict | None:
+    """Poll 1% of the box away along each axis. Bits and orders have no such neighbours."""
+    f, step, criterion = case.f, case.step, case.criterion
+    if not case.claim or vars(step).get("discrete"):
+        return None
+    assert isinstance(criterion, NoProgress)
+    box = finite_box(f)
+    offsets = np.diag(0.01 * (box.upper - box.lower))
+    neighbours = box.project(step.x + np.vstack([offsets, -offsets]))
+    if f.map(neighbours).min() >= step.fun - criterion.ftol(step):
+        return None
+    return Reject(
+        Status.STALLED,
+        f"The search has made no progress in {criterion.patience} iterations, yet a point "
+        "nearby is lower. Raise options['patience'], or continue from result.x "
+        "with a local method such as 'powell'.",
+    )
 
 
 class NoProgress(StoppingTest):
@@ -15,9 +36,10 @@ class NoProgress(StoppingTest):
     default ftol is 1e-6, or that share of the whole run's gain if this is less than 1.
     The neighbours lie 1% of the box away along each axis. If one is lower by more than ftol,
     the search has merely got stuck, and the run fails. With ``patience=inf`` it goes on
-    until ``maxfev`` or ``maxiter``. Bits and orders have no such neighbours.
+    until ``maxfev`` or ``maxiter``.
     """
 
+    checks = (lower_neighbour,)
     default_patience = 50
 
     def __init__(
@@ -35,10 +57,15 @@ class NoProgress(StoppingTest):
         self._first = self._record = np.inf
         self._idle = 0
 
+    def ftol(self, step: Step) -> float:
+        """Return the gain that counts as progress."""
+        default = TOLERANCE * min(1.0, self._first - step.fun)
+        return default if self.tol is None else self.tol
+
     def passed(self, f: Objective, step: Step) -> str | None:
         if self._first == np.inf:
             self._first = step.fun
-        ftol = 1e-6 * min(1.0, self._first - step.fun) if self.tol is None else self.tol
+        ftol = self.ftol(step)
         if step.fun < self._record - ftol:
             self._record, self._idle = step.fun, 0
             return None
@@ -49,19 +76,10 @@ class NoProgress(StoppingTest):
         caveat = "That does not prove it is the global minimum."
         if vars(step).get("discrete"):
             return f"{idle}. {caveat}"
-        box = finite_box(f)
-        offsets = np.diag(0.01 * (box.upper - box.lower))
-        neighbours = box.project(step.x + np.vstack([offsets, -offsets]))
-        if f.map(neighbours).min() < step.fun - ftol:
-            raise Stalled(
-                f"The search has made no progress in {self._idle} iterations, yet a point "
-                "nearby is lower. Raise options['patience'], or continue from result.x "
-                "with a local method such as 'powell'."
-            )
         return f"{idle}, nor does any point 1% of the box away along an axis. {caveat}"
 
 
-class NoProgressSoon(NoProgress):
+class BriefNoProgress(NoProgress):
     """The same test with less patience, for methods whose iterations are dear."""
 
     default_patience = 20

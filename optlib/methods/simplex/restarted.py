@@ -1,12 +1,14 @@
 """The method of Nelder and Mead, with a check before it claims success."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...core import Matrix, Objective, SmallSize, Step, Vector, method, require
-from ...core.stopping import tolerance
+from ...core.box import Box
+from ...core.termination.criteria import tolerance
 from ..direct_search import complete_poll, maximal_basis
 from .geometry import first_simplex, ordered, simplex_size, swept_simplex
 from .moves import Coefficients, adaptive_coefficients, nelder_mead_move
@@ -28,6 +30,9 @@ class SmallSimplex(SmallSize):
         super().__init__(tol, xtol if xatol is None else xatol)
         self.fatol = tolerance(fatol)
 
+    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
+        return x0, {"xatol": self.tol, "fatol": self.fatol}
+
     def passed(self, f: Objective, step: Step) -> str | None:
         verdict = super().passed(f, step)
         if verdict and self.fatol is not None:
@@ -36,7 +41,11 @@ class SmallSimplex(SmallSize):
 
 
 @method(
-    "nelder-mead", stop=SmallSimplex, bounds=True, reports=("simplex", "simplex_values")
+    "nelder-mead",
+    stop=SmallSimplex,
+    bounds=True,
+    reports=("simplex", "simplex_values"),
+    bare="restart",
 )
 def nelder_mead(
     f: Objective,
@@ -45,27 +54,44 @@ def nelder_mead(
     adaptive: bool | None = None,
     coefficients: Coefficients | None = None,
     restart: bool = True,
+    xatol: float | None = None,
+    fatol: float | None = None,
 ) -> Iterator[Step]:
-    """Move the simplex until it is tiny. If a poll then finds a lower point, start again."""
+    """Reflect, expand, contract and shrink a simplex, and poll around it once it is tiny."""
     adaptive = f.n > 10 if adaptive is None else adaptive
     mu = coefficients or (adaptive_coefficients(f.n) if adaptive else Coefficients())
     require(isinstance(mu, Coefficients), "coefficients must be a Coefficients(...).")
     X = first_simplex(f, x, initial_simplex)
-    (X, values), move = ordered(X, f.map(X)), "start"
+    collapsed = partial(SmallSimplex(xatol=xatol, fatol=fatol).passed, f)
+    return restarted_steps(f, X, mu, collapsed) if restart else simplex_steps(f, X, mu)
+
+
+def simplex_steps(
+    f: Objective, X: Matrix, mu: Coefficients, move: str = "start"
+) -> Iterator[Step]:
+    """Order the vertices of X, and make one move after another."""
+    X, values = ordered(X, f.map(X))
     while True:
         size = simplex_size(X)
-        step = Step(X[0], move=move, simplex=X, simplex_values=values, size=size)
-        if restart and f.would_stop(step) and (Y := escape(f, X[0], size)) is not None:
-            del step.size  # the simplex is small, but that must not end the run
-            yield step
-            (X, values), move = ordered(Y, f.map(Y)), "restart"
-        else:
-            yield step
-            X, values, move = nelder_mead_move(f, X, values, mu)
+        yield Step(X[0], move=move, simplex=X, simplex_values=values, size=size)
+        X, values, move = nelder_mead_move(f, X, values, mu)
+
+
+def restarted_steps(
+    f: Objective, X: Matrix, mu: Coefficients, collapsed: Callable[[Step], object]
+) -> Iterator[Step]:
+    """When the simplex has collapsed, poll. If a point is lower, start again from there."""
+    steps = simplex_steps(f, X, mu)
+    while True:
+        step = next(steps)
+        if collapsed(step) and (Y := escape(f, step.x, step.size)) is not None:
+            steps = simplex_steps(f, Y, mu, move="restart")
+            step = next(steps)
+        yield step
 
 
 def escape(f: Objective, x: Vector, size: float) -> Matrix | None:
     """Poll around a collapsed simplex. Return a fresh one at a lower point, if there is one."""
-    h = np.maximum(10 * size, f.precision**0.5 * np.maximum(np.abs(x), f.typical_x))
+    h = np.maximum(10 * size, f.precision**0.5 * f.scale(x))
     y = complete_poll(f, x, h * maximal_basis(f.n))
     return swept_simplex(f, y, 100 * h) if f(y) < f(x) else None

@@ -15,7 +15,7 @@ from ..populations.region import (
     from_cube,
     to_cube,
 )
-from ..populations.stopping import NoProgressSoon
+from ..populations.stopping import BriefNoProgress
 from .proposals import (
     Proposal,
     by_expected_improvement,
@@ -24,7 +24,7 @@ from .proposals import (
 )
 
 
-@method(stop=NoProgressSoon, bounds=True)
+@method(stop=BriefNoProgress, bounds=True)
 def surrogate_search(
     f: Objective,
     x: Vector,
@@ -59,7 +59,7 @@ def standardized(values: Vector) -> Vector:
     return np.where(finite, y / (y.max() or 1.0), 1.0)
 
 
-@method("response-surface", stop=NoProgressSoon, bounds=True)
+@method("response-surface", stop=BriefNoProgress, bounds=True)
 def response_surface_search(
     f: Objective,
     x: Vector,
@@ -73,7 +73,7 @@ def response_surface_search(
     return surrogate_search(f, x, propose, samples, batch, rng)
 
 
-@method("rbf", stop=NoProgressSoon, bounds=True)
+@method("rbf", stop=BriefNoProgress, bounds=True)
 def rbf_search(
     f: Objective, x: Vector, samples: int | None = None, batch: int = 1, rng: Any = None
 ) -> Iterator[Step]:
@@ -81,7 +81,7 @@ def rbf_search(
     return surrogate_search(f, x, by_radial_basis, samples, batch, rng)
 
 
-@method("gaussian-process", stop=NoProgressSoon, bounds=True)
+@method("gaussian-process", stop=BriefNoProgress, bounds=True)
 def gaussian_process_search(
     f: Objective,
     x: Vector,

@@ -149,7 +149,6 @@ def test_a_step_too_short_to_move_x_is_no_success():
         ("subgradient", True, {"step": 0.1}, "must be a function"),
         ("subgradient", True, {"step": partial(constant, a=-1)}, "not negative"),
         ("subgradient", True, {"target": np.nan}, "target must"),
-        ("proximal-gradient", True, {}, "prox"),
         ("proximal-gradient", True, {"prox": 1.0}, "prox must"),
         ("proximal-gradient", True, {"prox": lambda y, a: y[:1]}, "prox returns"),
         ("proximal-gradient", True, {"prox": soft_threshold, "alpha": 0}, "alpha must"),

@@ -1,0 +1,153 @@
+"""What a check is given, and what it may answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ..history import Step
+from ..objective import Objective
+from ..scales import NEAR
+from ..status import Status
+from ..types import Vector, norm
+from .criteria import StoppingTest
+from .model import QuadraticModel, quadratic_model, secant
+from .neighbourhood import Neighbourhood
+from .thresholds import CLEARLY, SHORT, TOLERANCE
+
+# A warm start pays for each secant. This residual takes a few, and leaves out only a
+# direction with less than this share of the gradient.
+_ROUGH_RTOL = 0.05
+
+
+@dataclass(frozen=True)
+class Accept:
+    """x is a solution."""
+
+    message: str
+    tolerance_met: bool
+
+
+@dataclass(frozen=True)
+class Reject:
+    """x is no solution, and the run can do nothing about it."""
+
+    status: Status
+    message: str
+
+
+@dataclass(frozen=True)
+class Restart:
+    """x is no solution, and the method should start again from this better point."""
+
+    x: Vector
+    otherwise: Reject | None = None  #: the verdict if no restart is left
+
+
+class Continue:
+    """x is no solution yet, but the method is on its way to one."""
+
+
+class Remeasure:
+    """The estimates of the derivatives have improved, so the criterion must look again."""
+
+
+Verdict: TypeAlias = Accept | Reject | Restart | Continue | Remeasure
+#: A check returns None if it has no objection.
+Check: TypeAlias = Callable[["Case"], Verdict | None]
+
+
+@dataclass
+class Case:
+    """A step at which the criterion holds or the method has stalled, and the evidence on it.
+
+    The signs of doubt cost no call. An ordinary run shows none, and its checks are free.
+    """
+
+    f: Objective
+    criterion: StoppingTest
+    step: Step
+    passed: str | None  #: the criterion's sentence, if it holds
+    previous: Step | None = None
+    stalled: bool = False  #: whether the method is getting no further
+    final: bool = False  #: whether it has also ended, and so cannot be told to go on
+    refuted: bool = False  #: whether an earlier claim of this run has proved false
+    may_restart: bool = True
+
+    @cached_property
+    def claim(self) -> str | None:
+        """The sentence that the checks are to verify, if there is one."""
+        if not self.stalled:
+            return self.passed
+        precise = self.criterion.passed_at_stall(self.f, self.step)
+        return precise and (self.passed or precise)
+
+    @cached_property
+    def near(self) -> Neighbourhood:
+        """The feasible points around x."""
+        return self.criterion.neighbourhood(self.f, self.step)
+
+    @cached_property
+    def generic_secant(self) -> tuple[Vector, Vector]:
+        """A short move of all the free variables, and the change of the gradient along it."""
+        return secant(self.near, self.near.tangent(self.near.generic()), SHORT, True)
+
+    @cached_property
+    def model(self) -> QuadraticModel | None:
+        """A cheap model of f around x."""
+        return quadratic_model(self.near, SHORT, _ROUGH_RTOL, True, self.generic_secant)
+
+    @cached_property
+    def idle(self) -> np.ndarray:
+        """Marks the variables on which the run has no evidence, having hardly moved them."""
+        f, near = self.f, self.near
+        idle = np.ones(f.n, dtype=bool)
+        if near.fall > f.precision**0.5 * abs(near.level):
+            slight = np.maximum(SHORT * near.scale, TOLERANCE)
+            # A variable may end where it began, so look at some iterates in between.
+            for k in 1, len(f.history) // 2, -1:
+                idle &= np.abs(vars(f.history[k]).get("x", near.x) - f.x0) <= slight
+        return idle
+
+    @cached_property
+    def doubtful(self) -> bool:
+        """Whether a small gradient needs confirming."""
+        near, previous = self.near, self.previous
+        if (
+            self.stalled
+            or self.refuted
+            or previous is None
+            or "grad" not in vars(previous)
+        ):
+            return True
+        g = self.f.grad(near.x)
+        s, y = (near.x - previous.x) / near.scale, near.scale * (g - previous.grad)
+        ignored = (g == 0) & (y == 0)
+        return bool(
+            ((self.idle | ignored) & near.free).any()
+            or not _explains(near, previous.x, previous.fun, previous.grad)
+            or (self.criterion.automatic and _far_to_go(near, s, y))
+        )
+
+
+def _explains(near: Neighbourhood, y: Vector, value: float, g: Vector) -> bool:
+    """Tell whether the gradients at x and y give the change of f, by the trapezoidal rule."""
+    s = y - near.x
+    a, b = near.f.grad(near.x) @ s, g @ s
+    error = abs(value - near.level - (a + b) / 2)
+    # The longer the move, the further a small error in the gradient may have misplaced x.
+    share = SHORT / max(np.abs(s / near.scale).max(), SHORT) / CLEARLY
+    return bool(error <= share * (abs(a) + abs(b)) + near.rounding)
+
+
+def _far_to_go(near: Neighbourhood, s: Vector, y: Vector) -> bool:
+    """Estimate the distance to the minimizer from f's value, and from the last secant (s, y)."""
+    g, level = np.abs(near.g), abs(near.level)
+    # Dennis and Schnabel's relative gradient is tiny at a minimizer, or huge if f is 0 there.
+    if SHORT * level < g.sum() < CLEARLY * level / SHORT:
+        return True
+    # The secant of one variable is often long by chance, so alone it counts for less.
+    alone = (g * np.abs(s) > CLEARLY * NEAR * np.abs(y)).any()
+    return bool(alone or norm(g) * np.abs(s).max() > SHORT * norm(y))

@@ -1,0 +1,160 @@
+"""The feasible points around an iterate, which are all that a check may look at."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..history import Step
+from ..objective import Objective
+from ..scales import NEAR
+from ..status import Status, Stop
+from ..types import FAR, Vector, norm
+from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, TOLERANCE
+
+# The lengths of a search. Those just below 1 divide a variable by a power of ten, which is
+# the way off a plateau such as that of exp(-x t) for a large x.
+_LENGTHS = (NEAR, 0.01, 0.1, 0.3, 0.7, 0.9, 0.99, 0.9999, 3.0, 10.0)
+
+
+class Neighbourhood:
+    """The points within ``RADIUS`` of a step's x, and within the bounds.
+
+    A move d is in units of each variable's size. For other feasible sets, override
+    ``feasible``, ``tangent`` and ``reduced``. Without ``derivatives``, as for a method that
+    uses none, gradients come from forward differences and are not recorded.
+    """
+
+    def __init__(self, f: Objective, step: Step, derivatives: bool = True) -> None:
+        self.f, self.step, self.derivatives = f, step, derivatives
+        self.x, self.level, self.scale = step.x, f(step.x), f.scale(step.x)
+        first = next((s.fun for s in f.history if s.fun < np.inf), self.level)
+        self.fall = first - self.level  #: what the run has gained
+
+    # The feasible set
+
+    def feasible(self, y: Vector, release: bool) -> Vector:
+        """Return a feasible point near y, still on the active constraints unless ``release``."""
+        return self.f.project(y)
+
+    def tangent(self, d: Vector) -> Vector:
+        """Return the part of a move that keeps to the active constraints."""
+        return d * self.free
+
+    def reduced(self, y: Vector, g: Vector) -> Vector:
+        """From the gradient g at y, return the vector whose tangent part is 0 at a solution."""
+        return g
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """Marks the variables that no bound holds."""
+        box = self.f.bounds
+        if box is None:
+            return np.ones(self.f.n, dtype=bool)
+        if not self.derivatives:
+            return box.lower < box.upper
+        held = box.blocks(self.x, -self.f.grad(self.x), self.scale)
+        return (box.lower < box.upper) & ~held
+
+    # Values and slopes
+
+    def point(self, d: Vector, release: bool = False) -> Vector:
+        """Return the feasible point that the move d leads to, or x if there is none near."""
+        move = self.scale * d
+        y = self.feasible(self.x + move, release)
+        near = np.abs(y - self.x) <= np.maximum(self.radius, 2 * np.abs(move))
+        return y if near.all() else self.x
+
+    def gradient(self, y: Vector, rough: bool = False) -> Vector:
+        """Return the tangent part of the gradient at y, in units of each variable's size."""
+        f = self.f
+        rough = not self.derivatives or (rough and not f.has_gradient)
+        g = f.rough_grad(y) if rough else f.unchecked_grad(y)
+        if not np.isfinite(g).all():
+            return g
+        return self.tangent(self.scale * self.reduced(y, g))
+
+    def predicted_change(self, y: Vector) -> float:
+        """Return the change of f from x to y that the derivatives at x foretell."""
+        return float(self.f.grad(self.x) @ (y - self.x))
+
+    @cached_property
+    def radius(self) -> Vector:
+        """How far each variable may be moved."""
+        return RADIUS * np.maximum(np.abs(self.x), 1.0)
+
+    @cached_property
+    def g(self) -> Vector:
+        """The ``gradient`` at x."""
+        return self.gradient(self.x)
+
+    def generic(self, seed: int = 0) -> Vector:
+        """Return a move with no symmetry, in which every variable takes part."""
+        rng = np.random.default_rng(seed)
+        return rng.uniform(0.5, 1.0, self.f.n) * rng.choice([-1.0, 1.0], self.f.n)
+
+    # What counts as a change of f
+
+    @property
+    def rounding(self) -> float:
+        """The largest change of f that rounding or noise might explain."""
+        return CLEARLY * max(self.f.rounding_error(self.level), 2 * self.f.noise)
+
+    @property
+    def negligible(self) -> float:
+        """The decrease that a solution may leave."""
+        return max(self.rounding, NEGLIGIBLE * max(self.fall, abs(self.level)))
+
+    @property
+    def margin(self) -> float:
+        """The decrease that is worth a restart."""
+        return max(self.negligible, TOLERANCE * self.fall)
+
+    # The search for a lower point
+
+    def lower_point(self, d: Vector, first: float = NEAR) -> Vector | None:
+        """Go out along d until f rises, and return the lowest point if it is clearly lower.
+
+        Where f is still falling fast at the radius, the search goes on, each time within
+        the radius of its lowest point. If f levels off instead, there is no minimum.
+        """
+        if not 0 < (longest := np.abs(d).max()) < np.inf:
+            return None
+        d = d / longest
+        points, gains = [self.x], [0.0]
+        for t in self._lengths(d, first, gains):
+            y = self.point(t * d)
+            if np.array_equal(y, points[-1]) and len(points) > 1:
+                break  # a bound is in the way
+            points.append(y)
+            gains.append(self.level - self.f(y))
+            if gains[-1] < max(gains) - self.rounding:
+                break
+        else:
+            self._require_minimum(points[int(np.argmax(gains))], max(gains))
+        return points[int(np.argmax(gains))] if max(gains) > self.margin else None
+
+    def lower_either_way(self, d: Vector, first: float = NEAR) -> Vector | None:
+        """Return the lower of what ``lower_point`` finds along d and along -d."""
+        found = [self.lower_point(d, first), self.lower_point(-d, first)]
+        return min((y for y in found if y is not None), key=self.f, default=None)
+
+    def _lengths(self, d: Vector, first: float, gains: list[float]) -> Iterator[float]:
+        yield from np.geomspace(first, NEAR, int(np.log2(NEAR / first) / 2), False)
+        yield from _LENGTHS
+        t, last = _LENGTHS[-1], 1 / np.abs(self.scale * d / self.radius).max()
+        while (t := max(RADIUS * t, last / RADIUS**5)) < last / 2:
+            yield t
+        yield last
+        while gains[-1] > max(2 * gains[-2], self.negligible) and last < FAR:
+            yield (last := RADIUS * last)
+
+    def _require_minimum(self, lowest: Vector, gain: float) -> None:
+        # A flat bottom begins close to x, and a tail holds less than the run has gained.
+        distant = norm((lowest - self.x) / self.scale) > _LENGTHS[2]
+        if distant and self.negligible < gain < self.fall and not self.f.bounded_below:
+            raise Stop(
+                Status.UNBOUNDED,
+                "f seems to have no minimum: it levels off as x grows. Check its signs, "
+                "bound the variables, or penalize their size.",
+            )
