@@ -15,6 +15,8 @@ Sampler: TypeAlias = Callable[[Iterable[Vector]], Matrix]
 
 #: The longest difference step, as a share of a variable's size.
 LONGEST_STEP = 0.01
+# A variable that starts below this, but is of size 1, would cost its differences a digit.
+_SMALL_START = 0.1
 
 
 class Differences:
@@ -35,7 +37,7 @@ class Differences:
     def _tiny_start(self) -> np.ndarray:
         """Marks the variables whose start may have been meant as 0, and not as a size."""
         size = np.abs(self._x0)
-        return (size >= 1e-100) & (size < NEAR)
+        return (size >= 1e-100) & (size < _SMALL_START)
 
     @cached_property
     def _unmeasured(self) -> np.ndarray:
@@ -85,10 +87,31 @@ class Differences:
             slopes[outside] = quotients(outside, -h[outside])
         return slopes
 
+    def widen_together(self, sample: Sampler, x: Vector, fx: Vector) -> bool:
+        """Do by one call what ``_widen_tiny_scales`` does by one for each variable."""
+        if not (tiny := self._tiny_start & (np.abs(x) < NEAR)).any():
+            return False
+        self._tiny_start[tiny] = False
+        y = x + tiny * self._inward(x, self.scales(x))
+        change = sample([y if self._box is None else self._box.project(y)])[0] - fx
+        if ignored := bool(np.abs(change).max() <= NEAR**2 * np.abs(fx).max()):
+            self.scales.typical[tiny] = 1.0
+        return ignored
+
     def valley_width(
-        self, sample: Sampler, x: Vector, fx: Vector, axes: np.ndarray, noise: float
+        self,
+        sample: Sampler,
+        x: Vector,
+        fx: Vector,
+        axes: np.ndarray,
+        noise: float,
+        unit: float,
     ) -> float | None:
-        """Apply ``quadratic_range`` to these variables, moved together."""
+        """Return the width of f's valley along these axes, as a share of their size, if small.
+
+        A parabola has no width of its own. For large variables it is then the distance over
+        which f rises by ``unit``.
+        """
         d = np.zeros(x.size)
         d[axes] = self.scales(x)[axes]
 
@@ -98,8 +121,14 @@ class Differences:
                 return np.inf
             return float(np.abs(sample(ends).sum(axis=0) - 2 * fx).max())
 
-        shortest = 100 * float((np.spacing(np.abs(x[axes])) / d[axes]).max())
-        return quadratic_range(bend, noise, shortest)
+        ulp = float((np.spacing(np.abs(x[axes])) / d[axes]).max())
+        if width := quadratic_range(bend, noise, shortest=100 * ulp):
+            return width
+        # Not below 1, nor near the rounding of x: f may simply be 0 at its minimizer.
+        least = max(1 / d[axes].max(), ulp / NEAR**2)
+        if unit == np.inf or least >= NEAR or not unit < (rise := bend(NEAR)) < np.inf:
+            return None
+        return max(NEAR * (unit / rise) ** 0.5, least)
 
     def narrow(
         self,
@@ -108,15 +137,14 @@ class Differences:
         fx: Vector,
         groups: Iterable[np.ndarray],
         noise: float,
+        unit: float = np.inf,
     ) -> bool:
-        """Measure the valley, once, along each group of axes. Tell whether a scale has changed."""
+        """Measure the valley along each group of axes. Tell whether a scale has changed."""
         changed = False
         for axes in groups:
-            if self._unmeasured[axes].any():
-                self._unmeasured[axes] = False
-                if width := self.valley_width(sample, x, fx, axes, noise):
-                    self.scales.narrow(x, axes, width * self.scales(x)[axes])
-                    self._shortening[axes], changed = 1.0, True
+            if width := self.valley_width(sample, x, fx, axes, noise, unit):
+                self.scales.narrow(x, axes, width * self.scales(x)[axes])
+                self._shortening[axes], changed = 1.0, True
         return changed
 
     def _central(
@@ -157,7 +185,8 @@ class Differences:
             self._shortening[axes[smooth]] *= factor[axes[smooth]]
             too_long[axes] |= (share > 2) | (share < 1 / 2)
 
-        suspects = np.flatnonzero(too_long | (bend == np.inf))
+        suspects = np.flatnonzero((too_long | (bend == np.inf)) & self._unmeasured)
+        self._unmeasured[suspects] = False
         if self.narrow(sample, x, fx, suspects[:, None], noise):
             return self._central(sample, x, fx, precision, noise)
         if (outside := ~np.isfinite(slopes).all(axis=1)).any():
@@ -168,7 +197,7 @@ class Differences:
         self, sample: Sampler, x: Vector, fx: Vector, level: float
     ) -> None:
         """Enlarge, once, each tiny scale until f would change by 1% across it."""
-        axes = np.flatnonzero(self._tiny_start & (np.abs(x) < NEAR))
+        axes = np.flatnonzero(self._tiny_start & (np.abs(x) < _SMALL_START))
         if not axes.size:
             return
         self._tiny_start[axes] = False

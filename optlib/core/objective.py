@@ -187,6 +187,15 @@ class Objective:
         self._forget_estimates()
         return True
 
+    def widen_scales(self, x: Vector) -> bool:
+        """Give the size 1 to the variables that began tiny, if f ignores them on that scale.
+
+        It takes one call, once. Return whether anything changed.
+        """
+        self(x)
+        outputs = self._outputs(self._find(x))
+        return self.differences.widen_together(self.sample, x, outputs)
+
     def narrow_scales(self, x: Vector) -> bool:
         """Look for variables that are far smaller than they seem. Return whether any is.
 
@@ -198,9 +207,11 @@ class Objective:
             return False
         at = self.sample, x, self._outputs(self._find(x))
         noise = self.precision * np.abs(at[2]).max()
-        if self.differences.valley_width(*at, axes, noise) is None:
+        first = self.history[0].fun if len(self.history) else 0.0
+        unit = max(abs(self(x)), first - self(x)) if at[2].size == 1 else np.inf
+        if self.differences.valley_width(*at, axes, noise, unit) is None:
             return False
-        if changed := self.differences.narrow(*at, groups(axes), noise):
+        if changed := self.differences.narrow(*at, groups(axes), noise, unit):
             self._forget_estimates()
         return changed
 

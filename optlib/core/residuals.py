@@ -69,7 +69,7 @@ class Residuals(Objective):
         if self.has_gradient:
             return self.jacobian_operator(x)
         r = self.residual(x)
-        self._widen_tiny_scales(x, r)
+        self.widen_scales(x)
         scale, central = self.scale(x), self.differences.central
         length = self.n**0.5 * self.precision ** (1 / 3 if central else 1 / 2)
 
@@ -207,14 +207,6 @@ class Residuals(Objective):
         self._floor = np.where(unnoticed, np.minimum(natural, 1.0), self._floor)
         narrowed = np.minimum(self._floor, natural)
         self.differences.scales.typical = np.where(natural > 0, narrowed, self._floor)
-
-    def _widen_tiny_scales(self, x: Vector, r: Vector) -> None:
-        """Give the size 1 to variables whose tiny start r does not notice, by one call."""
-        tiny = self._floor < 1e-6
-        if self._first_size is None and tiny.any():
-            self._first_size = norm(r)
-            if norm(self.sample([x + tiny * self._floor])[0] - r) <= 1e-6 * norm(r):
-                self._floor[tiny] = self.differences.scales.typical[tiny] = 1.0
 
     def _gradient_of(self, point: Point) -> Vector:
         if self._value_of(point) == np.inf:

@@ -17,9 +17,9 @@ from .model import QuadraticModel, quadratic_model, secant
 from .neighbourhood import Neighbourhood
 from .thresholds import CLEARLY, SHORT, TOLERANCE
 
-# A warm start pays for each secant. This residual takes a few, and leaves out only a
-# direction with less than this share of the gradient.
-_ROUGH_RTOL = 0.05
+# A warm start pays for each secant. This residual leaves out only directions with less than
+# that share of the gradient, and this many span a valley's floor and its walls.
+_ROUGH_RTOL, _FEW_SECANTS = 0.05, 3
 
 
 @dataclass(frozen=True)
@@ -92,20 +92,28 @@ class Case:
     @cached_property
     def generic_secant(self) -> tuple[Vector, Vector]:
         """A short move of all the free variables, and the change of the gradient along it."""
-        return secant(self.near, self.near.tangent(self.near.generic()), SHORT, True)
+        return secant(self.near, self.near.generic_tangent, SHORT, rough=True)
 
     @cached_property
     def model(self) -> QuadraticModel | None:
-        """A cheap model of f around x."""
-        return quadratic_model(self.near, SHORT, _ROUGH_RTOL, True, self.generic_secant)
+        """A cheap model of f around x. It is thorough only where x looks like an exact zero
+        of the gradient: those come from symmetry or a formula, and are often saddles.
+        """
+        near, known = self.near, self.generic_secant
+        slope = norm(near.g)
+        exact = slope <= max(near.rounding, TOLERANCE * norm(known[1]))
+        dimension = self.f.n if exact else _FEW_SECANTS
+        return quadratic_model(near, SHORT, _ROUGH_RTOL, True, known, dimension)
 
     @cached_property
     def idle(self) -> np.ndarray:
         """Marks the variables on which the run has no evidence, having hardly moved them."""
         f, near = self.f, self.near
         idle = np.ones(f.n, dtype=bool)
-        if near.fall > f.precision**0.5 * abs(near.level):
-            slight = np.maximum(SHORT * near.scale, TOLERANCE)
+        slight = np.maximum(SHORT * near.scale, TOLERANCE)
+        # A move across the constraints says nothing of f along them.
+        moved = near.scale * near.tangent((near.x - f.x0) / near.scale)
+        if (np.abs(moved) > slight).any() and abs(near.fall) > near.worthwhile:
             # A variable may end where it began, so look at some iterates in between.
             for k in 1, len(f.history) // 2, -1:
                 idle &= np.abs(vars(f.history[k]).get("x", near.x) - f.x0) <= slight
@@ -124,9 +132,11 @@ class Case:
             return True
         g = self.f.grad(near.x)
         s, y = (near.x - previous.x) / near.scale, near.scale * (g - previous.grad)
-        ignored = (g == 0) & (y == 0)
+        # A slope that no step changes is zero by mistake, or in the wrong units.
+        constant = CLEARLY * np.abs(y) <= np.abs(near.g)
         return bool(
-            ((self.idle | ignored) & near.free).any()
+            self.idle.all()
+            or (constant & (self.idle | (g == 0)) & near.free).any()
             or not _explains(near, previous.x, previous.fun, previous.grad)
             or (self.criterion.automatic and _far_to_go(near, s, y))
         )
@@ -148,6 +158,11 @@ def _far_to_go(near: Neighbourhood, s: Vector, y: Vector) -> bool:
     # Dennis and Schnabel's relative gradient is tiny at a minimizer, or huge if f is 0 there.
     if SHORT * level < g.sum() < CLEARLY * level / SHORT:
         return True
+    distance = norm(g) * np.abs(s).max() / (norm(y) or np.nan)
+    if not (distance <= SHORT or distance * norm(g) <= near.worthwhile):
+        return True
     # The secant of one variable is often long by chance, so alone it counts for less.
-    alone = (g * np.abs(s) > CLEARLY * NEAR * np.abs(y)).any()
-    return bool(alone or norm(g) * np.abs(s).max() > SHORT * norm(y))
+    distances = g * np.abs(s) / np.where(y == 0, np.inf, np.abs(y))
+    return bool(
+        ((distances > CLEARLY * NEAR) & (g * distances > near.worthwhile)).any()
+    )

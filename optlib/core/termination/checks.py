@@ -13,6 +13,26 @@ from .precision import noise_level
 from .thresholds import CLEARLY, RADIUS, SHORT, TOLERANCE
 
 
+def early_claim(case: Case) -> Verdict | None:
+    """At x0 a small gradient may only mean that f is small. One call down it tells."""
+    if not (case.criterion.automatic and len(case.f.history) == 1) or case.stalled:
+        return None
+    if case.f.has_gradient or not (near := case.near).g.any():
+        return None  # only the price of central differences is worth saving
+    y = near.point(-NEAR * near.g / np.abs(near.g).max())
+    return Continue() if case.f(y) < near.level - near.worthwhile else None
+
+
+def forward_differences(case: Case) -> Verdict | None:
+    """A forward difference can vanish, or mislead, by rounding alone. Take central ones."""
+    return Remeasure() if case.f.refine_differences() else None
+
+
+def tiny_start(case: Case) -> Verdict | None:
+    """An entry of x0 such as 1e-12 may have been meant as 0, and not as a size."""
+    return Remeasure() if case.f.widen_scales(case.step.x) else None
+
+
 def noise(case: Case) -> Verdict | None:
     """A run may stall because f has errors beyond its rounding. Allow for them, once."""
     f = case.f
@@ -51,9 +71,11 @@ def remaining_decrease(case: Case) -> Verdict | None:
     if not case.doubtful or not case.near.g.any() or (model := case.model) is None:
         return None
     near = case.near
-    unfinished = model.distance > NEAR and model.gain > near.negligible
-    if not case.may_restart or (unfinished and model.gain > near.margin):
+    unfinished = model.distance > SHORT and model.gain > near.worthwhile
+    if not case.may_restart or (unfinished and model.gain > TOLERANCE * near.fall):
         return Continue() if unfinished else None
+    if CLEARLY * model.distance < SHORT:
+        return None
     lower = near.lower_point(model.newton_step)  # f may level off, or go on as x³ does
     return Continue() if unfinished else _restart(lower)
 
@@ -90,7 +112,7 @@ def negative_curvature(case: Case) -> Verdict | None:
     near = case.near
     idle = case.idle[near.free]
     unexplored = idle.all() if near.derivatives else idle.any()
-    if not (idle.size and (unexplored or case.refuted)):
+    if not (idle.size and (unexplored or case.refuted or _rose(case))):
         return None
     directions = []
     if (model := case.model) and model.curvatures[0] <= TOLERANCE * model.curvatures[
@@ -98,7 +120,7 @@ def negative_curvature(case: Case) -> Verdict | None:
     ]:
         directions.append(model.least_curved)
     if near.derivatives:  # f may fall on one side only, as x³ does
-        directions.append(near.tangent(near.generic()))
+        directions.append(near.generic_tangent)
     found = (y for d in directions if (y := near.lower_either_way(d)) is not None)
     return _restart(next(found, None))
 
@@ -123,13 +145,16 @@ def pole(case: Case) -> Verdict | None:
 
 _SEARCHES = (runaway_valley, neglected_variables, negative_curvature)
 WITH_DERIVATIVES = (
+    early_claim,
+    forward_differences,
+    tiny_start,
     narrow_valley,
     noise,
     wrong_gradient,
     remaining_decrease,
     *_SEARCHES,
 )
-WITHOUT_DERIVATIVES = (pole, *_SEARCHES)
+WITHOUT_DERIVATIVES = (tiny_start, pole, *_SEARCHES)
 
 
 def for_criterion(criterion: StoppingTest, local: bool) -> tuple[Check, ...]:
@@ -137,12 +162,17 @@ def for_criterion(criterion: StoppingTest, local: bool) -> tuple[Check, ...]:
     if criterion.checks is not None:
         return criterion.checks
     if not local:
-        return ()
+        return (forward_differences,) if criterion.uses_gradient else ()
     return WITH_DERIVATIVES if criterion.uses_gradient else WITHOUT_DERIVATIVES
 
 
 def _may_search(case: Case) -> bool:
     return case.may_restart and bool(case.claim)
+
+
+def _rose(case: Case) -> bool:
+    """Tell whether f is higher than at a feasible start, as when a method seeks any zero slope."""
+    return case.near.fall < 0 and not vars(case.f.history[0]).get("maxcv")
 
 
 def _restart(lower: Vector | None) -> Restart | None:

@@ -76,7 +76,7 @@ class StoppingTest:
 class Unit:
     """The natural size of a vector field such as the gradient, if it is less than 1.
 
-    That is the most it has been, or would become if x changed by its own size, as each step's
+    That is the most it has been, or would become if x changed by max(1, abs(x)), as each step's
     secant shows. The second keeps a start near the solution from passing for a tiny f. Until
     there is a secant the unit is ``first``: 1 leaves a success at x0 to the checks.
     """
@@ -86,12 +86,13 @@ class Unit:
         self._greatest = 0.0
         self._last: tuple[Vector, Vector] | None = None
 
-    def update(self, f: Objective, x: Vector, v: Vector, weights: Any = 1.0) -> None:
+    def update(self, x: Vector, v: Vector, weights: Any = 1.0) -> None:
         """Take account of the value v of the field at x."""
         self._greatest = max(self._greatest, np.abs(weights * v).max())
         if self._last is not None and (s := x - self._last[0]).any():
             change = np.abs(weights * (v - self._last[1])).max()
-            self._greatest = max(self._greatest, change / np.abs(s / f.scale(x)).max())
+            length = np.abs(s / np.maximum(np.abs(x), 1.0)).max()
+            self._greatest = max(self._greatest, change / length)
             self.value = min(1.0, self._greatest)
         if settled := self._greatest >= 1:
             self.value = 1.0
@@ -124,7 +125,7 @@ class SmallGradient(StoppingTest):
     def passed(self, f: Objective, step: Step) -> str | None:
         x, r = step.x, self.residual(f, step)
         if self.tol is None and not self.unit.settled:
-            self.unit.update(f, x, f.grad(x), np.maximum(np.abs(x), 1.0))
+            self.unit.update(x, f.grad(x), np.maximum(np.abs(x), 1.0))
         tol = TOLERANCE * self.unit.value if self.tol is None else self.tol
         largest = abs(r[idamax(r)])  # with no copy of a long vector
         if not largest <= tol:

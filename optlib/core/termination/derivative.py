@@ -14,11 +14,11 @@ def contradicts_gradient(near: Neighbourhood, smooth: bool = True) -> bool:
     It takes two calls if all is well, or four where constraints are active. If f is not
     ``smooth``, the prediction is only a bound on the fall.
     """
-    d = NEAR * near.generic()
-    along = near.tangent(d)
-    if _contradicts(near, along, smooth, release=False):
+    if _contradicts(near, NEAR * near.generic_tangent, smooth, release=False):
         return True
-    return not np.allclose(along, d) and _contradicts(near, d, smooth, release=True)
+    d = near.generic()
+    held = not np.array_equal(near.tangent(d), d)
+    return held and _contradicts(near, NEAR * d, smooth, release=True)
 
 
 def _contradicts(near: Neighbourhood, d: Vector, smooth: bool, release: bool) -> bool:

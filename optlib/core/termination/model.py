@@ -82,7 +82,7 @@ def quadratic_model(
         residual = b + (U @ (c * np.where(curvatures < 0, -1, 1))) @ HV
         for _ in range(2):  # once is not enough in floating point
             residual -= (V @ residual) @ V
-        full = len(V) >= min(dimension, f.n, max(_NUMBERS // f.n, 2))
+        full = len(V) >= min(dimension, _DIMENSION, f.n, max(_NUMBERS // f.n, 2))
         if full or norm(residual) <= rtol or f.spare_calls < price + ALLOWANCE / 4:
             return model
         s, y = secant(near, residual, length, rough)

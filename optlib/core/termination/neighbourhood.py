@@ -10,7 +10,7 @@ from ..objective import Objective
 from ..scales import NEAR
 from ..status import Status, Stop
 from ..types import FAR, Vector, norm
-from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, TOLERANCE
+from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, TOLERANCE, WORTHWHILE
 
 # The lengths of a search. Those just below 1 divide a variable by a power of ten, which is
 # the way off a plateau such as that of exp(-x t) for a large x.
@@ -24,6 +24,9 @@ class Neighbourhood:
     ``feasible``, ``tangent`` and ``reduced``. Without ``derivatives``, as for a method that
     uses none, gradients come from forward differences and are not recorded.
     """
+
+    #: Whether a search tries every length even while f shows no change.
+    thorough = False
 
     def __init__(self, f: Objective, step: Step, derivatives: bool = True) -> None:
         self.f, self.step, self.derivatives = f, step, derivatives
@@ -93,12 +96,18 @@ class Neighbourhood:
         rng = np.random.default_rng(seed)
         return rng.uniform(0.5, 1.0, self.f.n) * rng.choice([-1.0, 1.0], self.f.n)
 
+    @cached_property
+    def generic_tangent(self) -> Vector:
+        """The tangent part of such a move, with the largest entry ±1 unless it is zero."""
+        d = self.tangent(self.generic())
+        return d / (np.abs(d).max() or 1.0)
+
     # What counts as a change of f
 
     @property
     def rounding(self) -> float:
         """The largest change of f that rounding or noise might explain."""
-        return CLEARLY * max(self.f.rounding_error(self.level), 2 * self.f.noise)
+        return CLEARLY * max(self.f.rounding_error(self.level), CLEARLY * self.f.noise)
 
     @property
     def negligible(self) -> float:
@@ -106,9 +115,14 @@ class Neighbourhood:
         return max(self.rounding, NEGLIGIBLE * max(self.fall, abs(self.level)))
 
     @property
+    def worthwhile(self) -> float:
+        """The decrease for which a run that meets its tolerance is told to go on."""
+        return max(self.negligible, WORTHWHILE * abs(self.level))
+
+    @property
     def margin(self) -> float:
-        """The decrease that is worth a restart."""
-        return max(self.negligible, TOLERANCE * self.fall)
+        """The decrease that is worth a restart. Direct searches often meet noise, and ask more."""
+        return max(self.worthwhile, TOLERANCE * self.fall * (not self.derivatives))
 
     # The search for a lower point
 
@@ -141,7 +155,10 @@ class Neighbourhood:
 
     def _lengths(self, d: Vector, first: float, gains: list[float]) -> Iterator[float]:
         yield from np.geomspace(first, NEAR, int(np.log2(NEAR / first) / 2), False)
-        yield from _LENGTHS
+        tried = 0.0
+        for t in _LENGTHS:
+            if self.thorough or abs(gains[-1]) > self.rounding or t >= RADIUS * tried:
+                yield (tried := t)
         t, last = _LENGTHS[-1], 1 / np.abs(self.scale * d / self.radius).max()
         while (t := max(RADIUS * t, last / RADIUS**5)) < last / 2:
             yield t

@@ -40,7 +40,8 @@ def at_working_precision(
     ``lenient`` is for a default tolerance: a guess, which bad scaling can put out of reach.
     ``rounding`` is an error in f beyond what the neighbourhood knows of.
     """
-    f, resolution = near.f, near.f.precision**0.5
+    f = near.f
+    resolution = f.differences.scales.error(near.x, f.precision) ** 0.5
     travelled = np.abs((near.x - f.x0) / near.scale).max()
     if near.fall < 0 and travelled > NEAR:
         return (
@@ -57,13 +58,16 @@ def at_working_precision(
     # The step is short beside a pole too, but there it has much to gain.
     slight = model.gain <= TOLERANCE * unit
     if model.gain <= max(near.rounding, rounding) or (
-        model.distance <= resolution and (slight or travelled <= NEAR)
+        np.all(np.abs(model.newton_step) <= resolution)
+        and (slight or travelled <= NEAR)
     ):
         return AtPrecision(
             "x is a minimizer to working precision: a Newton step from it would change "
             "f or x by no more than rounding allows us to see."
         )
-    if lenient and slight and model.distance <= SHORT:
+    # If so short a move changes f by all it is worth, the sizes of the variables are wrong.
+    sized = model.curvatures[-1] * NEAR**2 <= unit
+    if lenient and slight and sized and model.distance <= SHORT:
         return AtPrecision(
             "x is as near a minimizer as the method can get: a Newton step from it would "
             f"change no variable by more than {model.distance:.1g} of its size."

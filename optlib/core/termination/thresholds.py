@@ -8,6 +8,9 @@ TOLERANCE = 1e-6
 #: Near a minimizer f - f* goes with the square of the gradient, so this share of f, or of
 #: what the run has gained, is what the default tolerance is meant to leave.
 NEGLIGIBLE = TOLERANCE**2
+#: A run that meets its tolerance is sent on only for this share of f. In ordinary units the
+#: default tolerance leaves less, so a rerun from its solution is accepted.
+WORTHWHILE = 1e-9
 #: The default tolerance on a step, a radius or a diameter: a little above the square root
 #: of the precision, below which values cannot place a minimizer.
 SIZE_TOLERANCE = 1e-7

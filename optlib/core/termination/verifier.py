@@ -63,7 +63,7 @@ class Verifier:
             return None
         case.refuted = self._restarts > 0 or self._refuted_slope < np.inf
         case.may_restart = self.escapes > 0
-        verdict = Remeasure() if self.refine() else self._check(case)
+        verdict = self._check(case)
         while isinstance(verdict, Remeasure):
             case = replace(case, passed=self.criterion.passed(self.f, case.step))
             verdict = self._check(case) if case.passed or case.stalled else None

@@ -9,7 +9,7 @@ import numpy as np
 from ...core import Objective, SmallGradient, Step, Vector, norm, require
 from ...core.box import Box
 from ...core.convert import as_vector
-from ...core.termination.checks import wrong_gradient
+from ...core.termination.checks import forward_differences, wrong_gradient
 from ...core.termination.criteria import Unit
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision, at_working_precision
@@ -84,7 +84,8 @@ class SmallGap(SmallGradient):
             self.vertex = _guarded(self.vertex, "vertex", x0.size, box)
             self._require_inside(x0)
             # Such a set offers moves towards its vertices only, too few for a model of f.
-            self.checks, self.unit = (wrong_gradient,), Unit(first=0.0)
+            self.checks = forward_differences, wrong_gradient
+            self.unit = Unit(first=0.0)
             self.fallback = "lowest iterate"
         elif box and np.isfinite([box.lower, box.upper]).all():
             self.vertex = partial(box_vertex, lower=box.lower, upper=box.upper)

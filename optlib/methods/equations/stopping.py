@@ -67,7 +67,7 @@ class SmallResidual(StoppingTest):
     def passed(self, f: Any, step: Step) -> str | None:
         x, F = step.x, f.residual(step.x)
         if self.tol is None and not self.unit.settled:
-            self.unit.update(f, x, F)
+            self.unit.update(x, F)
         largest = float(np.abs(F).max())
         small = largest <= (_FATOL * self.unit.value if self.tol is None else self.tol)
         if largest == 0 or (small and (self.xtol is None or _within(f, x, self.xtol))):

@@ -21,6 +21,8 @@ _NULL_DIRECTIONS = 4  # the most that are searched singly
 class AroundResiduals(Neighbourhood):
     """A sum of squares has a natural zero, so a decrease is measured against its value."""
 
+    thorough = True  # a model's plateau may end anywhere
+
     def __init__(self, f: Residuals, step: Step) -> None:
         super().__init__(f, step)
         self.scale = f.size(step.x)

@@ -31,7 +31,8 @@ def fitted_multipliers(f: Constrained, step: Step) -> Vector:
     A penalty estimates them as ρ times c, which magnifies the rounding of c.
     """
     x, lam = step.x, active_multipliers(f, step)
-    near = ActiveSet(f, step, lam)
+    guess = lam if "length" in vars(step) else f.c(x) <= f.allowed(x)
+    near = ActiveSet(f, step, lam, guess > 0)
     if not near.active.any():
         return lam
     normals, weights = near.normals(x, near.active, near.free)
@@ -50,9 +51,11 @@ class ActiveSet(Neighbourhood):
 
     f: Constrained
 
-    def __init__(self, f: Constrained, step: Step, lam: Vector) -> None:
+    def __init__(
+        self, f: Constrained, step: Step, lam: Vector, held: np.ndarray
+    ) -> None:
         super().__init__(f, step)
-        self.lam, self.active = lam, f.equal | (lam > 0)
+        self.lam, self.active = lam, f.equal | held
         self._c, self._allowed = f.c(self.x), f.allowed(self.x)
 
     @cached_property

@@ -107,7 +107,7 @@ class KKT(SmallGradient):
 
     def multipliers(self, f: Constrained, step: Step) -> Vector:
         """Return the multipliers with which the step is tested."""
-        refit = vars(step).get("stalled")
+        refit = vars(step).get("stalled") or "length" not in vars(step)  # x0 has none
         return (fitted_multipliers if refit else active_multipliers)(f, step)
 
     def statement(self, step: Step, largest: float) -> str:
@@ -121,14 +121,16 @@ class KKT(SmallGradient):
             return None
         if claim := super().passed_at_stall(f, step):
             return claim
-        slopes = np.abs(self._lagrangian_slopes(f, step.x, fitted_multipliers(f, step)))
+        lam = fitted_multipliers(f, step)
+        slopes = np.abs(self._lagrangian_slopes(f, step.x, lam))
         loose = self.gtol_at_stall * self.unit.value / self.weights(step.x)
-        if self.automatic and f.m and np.all(slopes <= loose):
+        if self.automatic and lam.any() and np.all(slopes <= loose):
             return AtPrecision(self.statement(step, slopes.max()))
         return None
 
     def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:
-        return ActiveSet(f, step, fitted_multipliers(f, step))
+        lam = fitted_multipliers(f, step)
+        return ActiveSet(f, step, lam, lam > 0)
 
     def complete(self, f: Constrained, result: Result, step: Step) -> None:
         """Add ``maxcv`` and the ``multipliers``: those that passed, if the run succeeded."""
