@@ -46,12 +46,14 @@ def implicit_filtering(
             B = _updated(B, x - last[0], g - last[1], scale)
         d = _direction(f, x, g, B, h, scale)
         s = _backtrack(f, x, g, d, scale, shortest=h / 4)
-        cornered = complete and f(best) >= f(x)
+        stencil_failure = complete and f(best) >= f(x)
         last, x = (x, g), min(x, box.project(x + s), best, key=f)
         if norm(s / scale) >= h / 4:
             yield Step(x, move="step", h=h, size=np.inf)
         else:
-            yield Step(x, move="cut", h=h, size=h * scale.max() if cornered else np.inf)
+            yield Step(
+                x, move="cut", h=h, size=h * scale.max() if stencil_failure else np.inf
+            )
             h, last = theta * h, None
             if h < EPS and not complete:
                 raise Stalled(AT_AN_EDGE) if f(x) < np.inf else no_values()

@@ -65,18 +65,18 @@ class Interpolation:
         return slopes * self._unit / self.distances**2
 
     def exchange(self, s: Vector) -> tuple[Vector, float]:
-        """Judge a new point s: return its gains and its novelty.
+        """Return the determinant ratios of a new point s, and the share of it that is new.
 
-        Putting s in place of sⱼ multiplies the system's determinant by ``gains[j]``, which is
-        at least ℓⱼ(s)². The novelty, between 0 and 1, is the share of the curvature along s
-        that the points leave undetermined.
+        Putting s in place of sⱼ multiplies the system's determinant by ``ratios[j]``, which is
+        at least ℓⱼ(s)². The share, between 0 and 1, is that of the curvature along s which the
+        points leave undetermined.
         """
         m, weights = len(self.S), self.distances**-2.0
         w = np.concatenate([(self._U @ s) ** 2 / 4, s * self._unit])
         z = self._inverse @ w
         whole = (s @ s) ** 2 / 4
         unknown = max(whole - w @ z, 0.0)
-        gains = (
+        ratios = (
             z[:m] ** 2 + np.abs(self._inverse.diagonal()[:m]) * unknown
         ) * weights**2
-        return gains, float(unknown / whole)
+        return ratios, float(unknown / whole)

@@ -17,8 +17,8 @@ FARTHEST = 2.1
 MOST_SENSITIVE = 100.0
 
 
-class Model:
-    """Interpolation points, the best of them ``x``, and ``q(s)`` ≈ f(x + Ts) - f(x).
+class InterpolationModel:
+    """Interpolation points, the best ``x`` with its ``value``, and ``q(s)`` ≈ f(x + Ts) - f(x).
 
     The set starts with 2n + 1 points and grows, as steps are tried, up to ``capacity``.
     """
@@ -38,30 +38,29 @@ class Model:
             raise no_values()
         n = np.count_nonzero(scale)
         self._capacity = min(capacity or 6 * n + 1, (n + 1) * (n + 2) // 2)
+        # A value beyond this counts as a failed call, since it would overflow the fit.
         self._ceiling = 1e100 * max(1.0, abs(float(self.values.min())))
         self._errors = deque([np.inf], maxlen=3)
         self._fit(np.zeros((n, n)))
 
-    def step(self, radius: float) -> Vector:
-        """Return the s that minimizes q in the trust region."""
-        return self.region.minimize(self.q, self.x, radius)
+    def point(self, s: Vector) -> Vector:
+        """Return x + Ts."""
+        return self.region.point(self.x, s)
 
-    def attempt(self, s: Vector, radius: float) -> float:
-        """Evaluate f at the step s and learn from it. Return actual over predicted change."""
-        y, predicted = self.region.point(self.x, s), self.q(s)
-        change = self.f(y) - self.values[0]
+    def add(self, s: Vector, near: float) -> None:
+        """Interpolate f at the step s too. A point farther than ``near`` gives way first."""
+        y = self.point(s)
         if (self.points == y).all(axis=1).any():
-            return -1.0
-        error = abs(change - predicted)
-        self._errors.append(error)
-        # Curvature inherited from far away is dropped once a fresh fit predicts better.
+            return
+        change = self.f(y) - self.value
+        self._errors.append(error := abs(change - self.q(s)))
+        # The inherited Hessian is dropped once the minimum-norm model predicts much better.
         stale = abs(change - self._system.fit(self._rises)(s)) < 0.3 * error
-        self._put(self._place_for(s, change < 0, radius), y)
+        self._put(self._point_to_replace(s, change < 0, near), y)
         self._fit(0 * self.q.H if stale else self.region.reshape(self.q.H))
-        return float(change / predicted)
 
-    def flaw(self, radius: float) -> int | None:
-        """Return the index of a point that is too far or badly placed, if there is one."""
+    def bad_point(self, radius: float) -> int | None:
+        """Return the index of a point that is too far or spoils the poisedness, if there is one."""
         distances, sensitivities = self._system.distances, self._system.sensitivities()
         if distances.max() > FARTHEST * radius:
             return int(np.argmax(distances))
@@ -69,7 +68,7 @@ class Model:
             return int(np.argmax(sensitivities))
         return None
 
-    def repair(self, j: int, reach: float) -> None:
+    def improve_geometry(self, j: int, reach: float) -> None:
         """Move point j to where its Lagrange polynomial is largest, within reach of x."""
         system = self._system
         ell = system.lagrange(j)
@@ -77,15 +76,15 @@ class Model:
         # The segment to the old point lies within the bounds, and ℓ cannot vanish on it.
         candidates.append(system.S[j] * min(reach / system.distances[j], 0.5))
         s = max(candidates, key=lambda s: abs(ell(s)))
-        y = self.region.point(self.x, s)
-        self._errors.append(abs(self.f(y) - self.values[0] - self.q(s)))
+        y = self.point(s)
+        self._errors.append(abs(self.f(y) - self.value - self.q(s)))
         self._put(j, y)
         self._fit(self.q.H)
 
     def is_accurate(self, radius: float) -> bool:
-        """Tell whether the last errors of q are small beside its rise at this distance."""
-        rise = radius**2 * np.linalg.eigvalsh(self.q.H)[0]
-        return bool(max(self._errors) < rise / 8 and radius > 10 * self.finest)
+        """Tell whether the last three errors of q are below λ₁(H) radius² / 8."""
+        bound = np.linalg.eigvalsh(self.q.H)[0] * radius**2 / 8
+        return bool(max(self._errors) < bound and radius > 10 * self.least_radius)
 
     def size(self, radius: float) -> float:
         """Return the longest semi-axis of the region; inf if f fails within the sample."""
@@ -94,23 +93,24 @@ class Model:
         return radius * float(np.linalg.norm(self.region.T, 2))
 
     @property
-    def finest(self) -> float:
+    def least_radius(self) -> float:
         """The radius below which rounding would blur the points."""
-        return self.region.finest(self.x)
+        return self.region.least_radius(self.x)
 
     def snapshot(self, **details: float) -> dict[str, Any]:
         """Return the details, with what the history needs to draw the model."""
         model = {"sample": self.points.copy(), "T": self.region.T, **self.q._asdict()}
         return details | model
 
-    def _place_for(self, s: Vector, is_best: bool, radius: float) -> int | None:
+    def _point_to_replace(self, s: Vector, is_best: bool, radius: float) -> int | None:
         """Return the point that s should replace, or None if there is room for both."""
-        gains, novelty = self._system.exchange(s)
-        if len(self.points) < self._capacity and novelty > 0.01:
+        ratios, new_share = self._system.exchange(s)
+        # A point that the others nearly determine would make the system singular.
+        if len(self.points) < self._capacity and new_share > 0.01:
             return None
         distances = np.linalg.norm(self._system.S - is_best * s, axis=1)
-        # The high power makes a far point go first, unless the geometry depends on it.
-        return int(np.argmax(gains * np.maximum(distances / radius, 1.0) ** 12))
+        # Maximize the determinant, with a weight that makes a far point go first.
+        return int(np.argmax(ratios * np.maximum(distances / radius, 1.0) ** 12))
 
     def _put(self, j: int | None, y: Vector) -> None:
         if j is None:
@@ -124,7 +124,7 @@ class Model:
         swap = [0, int(np.argmin(self.values))]
         for table in (self.points, self.values):
             table[swap] = table[swap[::-1]]
-        self.x = self.points[0].copy()
+        self.x, self.value = self.points[0].copy(), float(self.values[0])
         rises = self.values[1:] - self.values[0]
         # A failed call counts as worse than all the rest, which steers q away from it.
         failed = rises >= self._ceiling

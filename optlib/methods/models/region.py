@@ -9,6 +9,9 @@ from ..trust_region import exact_step
 from .interpolation import Quadratic
 
 _LONGEST_RATIO = 1e6  # of the ellipsoid's axes, once the variables are scaled
+_LEAST_CURVATURE = (
+    1e-4  # relative to the greatest; it limits the change of T in one step
+)
 
 
 class Region:
@@ -33,18 +36,18 @@ class Region:
         scaled = offsets[..., self._free] / self._scale
         return np.asarray(np.linalg.solve(self._shape, scaled.T).T, dtype=float)
 
-    def finest(self, x: Vector) -> float:
+    def least_radius(self, x: Vector) -> float:
         """Return the radius below which rounding would blur the points around x."""
         blur = EPS * np.maximum(np.abs(x[self._free]) / self._scale, 1e-30)
         return 10 * float(np.linalg.norm(np.linalg.inv(self._shape) * blur))
 
     def reshape(self, H: Matrix) -> Matrix:
-        """Stretch a little where H curves least. Return H in the new coordinates."""
+        """Multiply T by a small negative power of |H|. Return H in the new coordinates."""
         curvatures, V = np.linalg.eigh(H)
         sizes = np.abs(curvatures)
         if not sizes.any():
             return H
-        logs = np.log(np.maximum(sizes / sizes.max(), 1e-4))
+        logs = np.log(np.maximum(sizes / sizes.max(), _LEAST_CURVATURE))
         rate = 0.1 / np.sqrt(2 * len(H))  # a larger H takes more points to learn
         stretch = (V * np.exp(rate * (logs.mean() - logs))) @ V.T
         if np.linalg.cond(self._shape @ stretch) > _LONGEST_RATIO:
@@ -58,7 +61,7 @@ class Region:
         if np.array_equal(self.point(x, s), x + self.T @ s):
             return s
         start = self._projected_cauchy_step(q, x, radius)
-        end = self._slide(q, x, start, radius)
+        end = self._active_set_step(q, x, start, radius)
         return end if q(end) < q(start) else start
 
     def _projected_cauchy_step(self, q: Quadratic, x: Vector, radius: float) -> Vector:
@@ -75,7 +78,9 @@ class Region:
         steps *= radius / np.maximum(np.linalg.norm(steps, axis=1), radius)[:, None]
         return steps[np.argmin(q(steps))]
 
-    def _slide(self, q: Quadratic, x: Vector, s: Vector, radius: float) -> Vector:
+    def _active_set_step(
+        self, q: Quadratic, x: Vector, s: Vector, radius: float
+    ) -> Vector:
         """Head from s for the minimizer of q, and hold each bound that is met."""
         held = ~self._free
         while (Z := null_space(self.T[held] / self._row_lengths(held))).size:

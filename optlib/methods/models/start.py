@@ -21,8 +21,8 @@ def first_points(f: Objective, x: Vector, radius: float) -> tuple[list[Vector], 
     points = [x]
     for i in np.flatnonzero(scale).tolist():
         pair = _pair(x, i, radius * scale[i], box)
-        # A tiny start need not mean a tiny scale.
-        while scale[i] < min(1.0, widest[i]) / 10 and _too_close(f, x, pair, i):
+        # x0 may just be near 0: widen the scale until f shows some curvature.
+        while scale[i] < min(1.0, widest[i]) / 10 and _looks_linear(f, x, pair, i):
             scale[i] = min(max(100 * scale[i], 1e-8), 1.0, widest[i])
             pair = _pair(x, i, radius * scale[i], box)
         points += pair
@@ -38,11 +38,12 @@ def _pair(x: Vector, i: int, h: float, box: Box) -> list[Vector]:
     return [box.project(ahead), box.project(behind)]
 
 
-def _too_close(f: Objective, x: Vector, pair: list[Vector], i: int) -> bool:
+def _looks_linear(f: Objective, x: Vector, pair: list[Vector], i: int) -> bool:
     """Tell whether f looks straight or constant across the three points."""
     (a, b), rises = (y[i] - x[i] for y in pair), f.map(pair) - f(x)
-    bend = abs(rises[0] - rises[1] * a / b)
+    second_difference = abs(rises[0] - rises[1] * a / b)
     return bool(
-        bend < np.inf
-        and bend <= max(1e-3 * abs(rises[0]), 1e3 * f.precision * abs(f(x)))
+        second_difference < np.inf
+        and second_difference
+        <= max(1e-3 * abs(rises[0]), 1e3 * f.precision * abs(f(x)))
     )

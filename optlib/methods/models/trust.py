@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import Objective, SmallSize, Stalled, Step, Vector, method, norm
 from .domain import AT_AN_EDGE, box_of
-from .model import Model
+from .model import InterpolationModel
 
 
 class Resolved(SmallSize):
@@ -33,35 +33,44 @@ def model_trust_region(
     most that the model may hold, by default 6n + 1. The radius never falls below the
     ``resolution``, which is cut only after a failure that is not the model's fault.
     """
-    model, resolution = Model(f, x, radius, points), radius
+    model, delta = InterpolationModel(f, x, radius, points), radius
     while True:
-        details = model.snapshot(radius=radius, resolution=resolution)
-        sound = radius == resolution and model.flaw(radius) is None
-        s = model.step(radius)
-        short = norm(s) < resolution / 2 or model.q(s) >= 0  # not worth a call
-        ratio = -np.inf if short else model.attempt(s, max(resolution, radius / 10))
-        radius = radius / 10 if short else next_radius(radius, norm(s), ratio)
-        radius = radius if radius > 1.5 * resolution else resolution
-        if ratio >= 0.1:
+        q, details = model.q, model.snapshot(radius=radius, resolution=delta)
+        sound = radius == delta and model.bad_point(radius) is None
+        s = model.region.minimize(q, model.x, radius)
+        if short := norm(s) < delta / 2 or q(s) >= 0:
+            rho, radius = -np.inf, radius / 10
+        else:
+            rho = (f(model.point(s)) - model.value) / q(s)
+            model.add(s, max(delta, radius / 10))
+            radius = next_radius(radius, norm(s), rho)
+        radius = radius if radius > 1.5 * delta else delta
+        if rho >= 0.1:
             move = "step"
-        elif sound or (short and model.is_accurate(resolution)):
-            move = "refine"
-            details["size"] = model.size(resolution) if sound else np.inf
-            radius, resolution = resolution / 2, resolution / 10
-        elif (j := model.flaw(radius)) is not None:
+        elif sound or (short and model.is_accurate(delta)):
+            move, details["size"] = "refine", model.size(delta) if sound else np.inf
+            radius, delta = delta / 2, delta / 10
+        elif (j := model.bad_point(radius)) is not None:
             move = "repair"
-            model.repair(j, reach=max(resolution, radius / 10))
+            model.improve_geometry(j, max(delta, radius / 10))
         else:
             move = "shrink"
-        yield Step(model.x, move=move, ratio=ratio, **details)
-        resolution = max(resolution, model.finest)
-        radius = max(radius, resolution)
-        if move == "refine" and resolution > details["resolution"] / 2:
-            raise Stalled(AT_AN_EDGE)
+        yield Step(model.x, move=move, ratio=rho, **details)
+        radius, delta = above_rounding(model, radius, delta, move)
 
 
-def next_radius(radius: float, length: float, ratio: float) -> float:
-    """Return the radius after a step of this length and this ratio of actual to predicted."""
-    if ratio < 0.1:
+def next_radius(radius: float, length: float, rho: float) -> float:
+    """Return the radius after a step of this length and this reduction ratio."""
+    if rho < 0.1:
         return length / 2
-    return max(radius / 2, length if ratio < 0.7 else 2 * length)
+    return max(radius / 2, length if rho < 0.7 else 2 * length)
+
+
+def above_rounding(
+    model: InterpolationModel, radius: float, delta: float, move: str
+) -> tuple[float, float]:
+    """Keep Δ and δ above the rounding of x. Stall if that undoes most of a refinement."""
+    least = model.least_radius
+    if move == "refine" and least > 5 * delta:
+        raise Stalled(AT_AN_EDGE)
+    return max(radius, delta, least), max(delta, least)

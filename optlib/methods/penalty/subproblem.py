@@ -1,60 +1,69 @@
-"""The model of the exact penalty function, and its minimizer."""
+"""The quadratic program that gives the step of SQP."""
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ...core import EPS, Matrix, Vector
+from ...core import EPS, Matrix, Stalled, Vector
 from ...core.convert import as_dense
 from .constraints import Constrained
 
+#: The weight of a proximal term, which picks the multipliers when rows depend on each other.
+_PROXIMAL = 1e-13
 
-class Model:
-    """gᵀd + ½dᵀBd + Σρᵢ violationᵢ(c + Jd), for x + d within the bounds.
 
-    Its minimizer is d = B⁻¹(Jᵀλ - g), where λ minimizes a quadratic in the box abs(λ) ≤ ρ,
-    with λᵢ ≥ 0 for an inequality. A bound is one more row, with an infinite ρ.
+class QuadraticProgram:
+    """Minimizes gᵀd + ½dᵀBd + Σρᵢ violationᵢ(c + Jd), for x + d within the bounds.
+
+    It solves the dual: d = B⁻¹(Jᵀλ - g), where λ minimizes a quadratic in the box abs(λ) ≤ ρ,
+    with λᵢ ≥ 0 for an inequality. A bound is one more row, with an infinite ρ. Each solution
+    starts from the multipliers of the last.
     """
 
-    def __init__(self, f: Constrained, x: Vector, B: Matrix) -> None:
-        self.f, self.x = f, x
-        self.g, self.c, self.J = f.grad(x), f.c(x), as_dense(f.jacobian(x))
-        self.rounding = f.rounding(x)
+    def __init__(self, f: Constrained) -> None:
+        self.f, self._dual = f, np.zeros(1)
+
+    def solve(self, x: Vector, B: Matrix, rho: Vector) -> tuple[Vector, Vector]:
+        """Linearize at x, and return the step d and the multipliers λ."""
+        f = self.f
+        self.x, self.J, self._rho = x, as_dense(f.jacobian(x)), rho
         rows, self._room = self.J, np.empty(0)
         if f.bounds is not None:
             room = np.concatenate([x - f.bounds.lower, f.bounds.upper - x])
             normals = np.vstack([np.eye(f.n), -np.eye(f.n)])[room < np.inf]
             rows, self._room = np.vstack([rows, normals]), room[room < np.inf]
-        self._L = np.linalg.cholesky(B)
+        try:
+            self._L = np.linalg.cholesky(B)
+        except np.linalg.LinAlgError:
+            raise Stalled("The matrix B is not positive definite.") from None
+        # With B = LLᵀ, the dual's Hessian is WᵀW for W = L⁻¹Jᵀ. Its columns get length 1.
         W = solve_triangular(self._L, rows.T, lower=True)
         self._lengths = np.where(W.any(axis=0), np.linalg.norm(W, axis=0), 1.0)
-        self._W, self._h = (
-            W / self._lengths,
-            solve_triangular(self._L, self.g, lower=True),
-        )
-        # Rows may depend on each other, and then a little damping picks the multipliers.
-        self._M = self._W.T @ self._W + 1e-13 * np.eye(len(rows))
+        self._W = W / self._lengths
+        self._h = solve_triangular(self._L, f.grad(x), lower=True)
+        self._M = self._W.T @ self._W + _PROXIMAL * np.eye(len(rows))
+        d, self._dual = self.solve_with(f.c(x))
+        return d, self._dual[: f.m]
 
-    def minimizer(self, c: Vector, rho: Vector, guess: Vector) -> tuple[Vector, Vector]:
-        """Return d and the multipliers, those of the bounds last, from a guess at them."""
-        endless = np.full(self._room.size, np.inf)
-        upper = np.concatenate([rho, endless]) * self._lengths
-        lower = np.concatenate([-rho * self.f.equal, 0 * self._room]) * self._lengths
-        z = np.clip(np.resize(guess, upper.size) * self._lengths, lower, upper)
-        offsets = np.concatenate([c, self._room]) / self._lengths
-        q = self._W.T @ self._h - offsets + 1e-13 * z
-        z = box_quadratic(self._M, q, lower, upper, z)
+    def solve_with(self, c: Vector) -> tuple[Vector, Vector]:
+        """Solve the last program with another c. The bounds' multipliers come last."""
+        rho, lengths = self._rho, self._lengths
+        upper = np.concatenate([rho, np.full(self._room.size, np.inf)]) * lengths
+        lower = np.concatenate([-rho * self.f.equal, 0 * self._room]) * lengths
+        z = np.clip(np.resize(self._dual, upper.size) * lengths, lower, upper)
+        offsets = np.concatenate([c, self._room]) / lengths
+        q = self._W.T @ self._h - offsets
+        for _ in range(2):  # the second pass removes the pull towards a poor first z
+            z = box_quadratic(self._M, q + _PROXIMAL * z, lower, upper, z)
         d = solve_triangular(self._L.T, self._W @ z - self._h)
-        if (
-            self.f.bounds is not None
-        ):  # land exactly on the bounds that have a multiplier
-            d = self._onto_bounds(d, z[self.f.m :] > 0)
-        return d, z / self._lengths
+        return self._onto_bounds(d, z[self.f.m :] > 0), z / lengths
 
     def _onto_bounds(self, d: Vector, active: np.ndarray) -> Vector:
-        assert self.f.bounds is not None
-        ends = np.concatenate([self.f.bounds.lower, self.f.bounds.upper])
+        """Make x + d land exactly on the bounds that have a multiplier."""
+        if (bounds := self.f.bounds) is None:
+            return d
+        ends = np.concatenate([bounds.lower, bounds.upper])
         reached = np.flatnonzero(np.isfinite(ends))[active]
-        y = self.f.bounds.project(self.x + d)
+        y = bounds.project(self.x + d)
         y[reached % self.f.n] = ends[reached]
         return y - self.x
 

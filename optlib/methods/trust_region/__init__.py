@@ -11,12 +11,13 @@ from .loop import (
     Model,
     RadiusRule,
     Subproblem,
-    agreement,
+    basic_trust_region,
     hessian,
     hessian_products,
-    trust_region,
 )
 from .radius import classical_radius, first_radius
+from .refined import trust_region
+from .rounding import reduction_ratio
 from .steps import (
     cauchy_step,
     curvature_step,
@@ -28,6 +29,8 @@ from .steps import (
     to_boundary,
 )
 from .stretch import looks_quartic, stretched
+
+agreement = reduction_ratio  #: its name in release 0.1
 
 method("trust-exact", stop=SecondOrder)(
     partial(trust_region, solve=exact_step, stretch=True)
@@ -45,6 +48,7 @@ __all__ = [
     "RadiusRule",
     "Subproblem",
     "agreement",
+    "basic_trust_region",
     "cauchy_step",
     "classical_radius",
     "curvature_step",
@@ -57,6 +61,7 @@ __all__ = [
     "looks_quartic",
     "model_decrease",
     "newton_or_cauchy_step",
+    "reduction_ratio",
     "steihaug_path",
     "steihaug_step",
     "stretched",

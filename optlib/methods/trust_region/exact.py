@@ -19,7 +19,7 @@ def exact_solution(g: Vector, B: Matrix, radius: float) -> tuple[Vector, float]:
     w, U, c = _diagonalized(g, B)
     least = max(0.0, -w[0])  # B + λI is semidefinite from this λ on
     y, t = _secular_root(c / radius, w + least)
-    if t == 0 and least > 0:  # the hard case: the lowest eigenvector fills the gap
+    if t == 0 and least > 0:  # the hard case: go along v₁ to the boundary
         y[0] = np.sqrt(max(1 - float(y @ y), 0.0))
     return radius * (U @ y), least + t
 
@@ -29,7 +29,7 @@ def _secular_root(c: Vector, gaps: Vector) -> tuple[Vector, float]:
 
     1/‖y‖ is concave in t, so Newton's method climbs to the root without overshooting.
     """
-    t = max(0.0, (np.abs(c) - gaps).max())  # below this, one entry alone exceeds 1
+    t = max(0.0, (np.abs(c) - gaps).max())  # for a smaller t, some |yᵢ| > 1
     for _ in range(100):
         shifted = np.where(c == 0, 1.0, gaps + t)
         y = -c / shifted
@@ -44,7 +44,7 @@ def _diagonalized(g: Vector, B: Matrix) -> tuple[Vector, Matrix, Vector]:
     """Return the eigenvalues and eigenvectors of B, and g in that basis."""
     w, U = np.linalg.eigh(B)
     c = U.T @ g
-    # Where slope and curvature are both rounding, a long step would gain nothing.
+    # If λᵢ and vᵢᵀg are both rounding errors, take the model as constant along vᵢ.
     noise = 10 * EPS
     flat = (np.abs(w) <= noise * np.abs(w).max()) & (np.abs(c) <= noise * norm(g))
     w[flat] = np.maximum(w[flat], 0.0)

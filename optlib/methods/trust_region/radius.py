@@ -5,11 +5,14 @@
 
 from ...core import Objective, Vector, norm
 
+#: A step counts as on the boundary from this share of the radius, as solvers are inexact.
+ON_BOUNDARY = 0.99
+
 
 def first_radius(f: Objective, x: Vector) -> float:
     """Return the size of x, or more if a step that short could not visibly change f."""
     slope = norm(f.grad(x))
-    visible = 1e3 * f.precision * abs(f(x)) / slope if slope > 0 else 0.0
+    visible = 100 * f.rounding_error(f(x)) / slope if slope > 0 else 0.0
     size = max(1.0, norm(x))
     return max(size, min(visible, 1e10 * size))
 
@@ -26,6 +29,6 @@ def classical_radius(
     """Shrink after a poor step, and grow after a good one that the boundary cut short."""
     if rho < poor:
         return shrink * length
-    if rho > good and length >= 0.99 * radius:
+    if rho > good and length >= ON_BOUNDARY * radius:
         return grow * radius
     return radius

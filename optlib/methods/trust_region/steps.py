@@ -49,7 +49,7 @@ def cauchy_step(g: Vector, B: Any, radius: float) -> Vector:
 def dogleg_step(g: Vector, B: Matrix, radius: float) -> Vector:
     """Go to the Cauchy point, then towards the Newton point as far as the region allows."""
     newton = newton_step(g, B)
-    if newton is None:  # the second leg has nowhere to aim
+    if newton is None:  # B is not positive definite
         return steihaug_step(g, B, radius)
     if norm(newton) <= radius:
         return newton
