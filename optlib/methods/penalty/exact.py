@@ -7,7 +7,7 @@ import numpy as np
 from ...core import Matrix, Stalled, Step, Vector, method, norm, require
 from .constraints import Constrained, units
 from .merit import CorrectedSearch
-from .sqp import MAX_RHO, damped_bfgs, sqp
+from .sqp import MAX_RHO, basic_sqp, damped_bfgs
 from .stopping import KKT
 
 #: A restart after a smaller relative move than this would only repeat the last one.
@@ -25,7 +25,7 @@ def exact_penalty(f: Constrained, x: Vector, rho: float = 100.0) -> Iterator[Ste
     of_f, of_c = units(f, x)
     B, origin = first_matrix(x, of_f), x
     while True:
-        steps = sqp(f, x, rho, B, of_f / of_c, CorrectedSearch(), self_scaling_bfgs)
+        steps = basic_sqp(f, x, rho, B, of_f / of_c, CorrectedSearch(), self_scaling_bfgs)
         try:
             for step in steps:
                 s, x, rho, B = step.x - x, step.x, step.rho, vars(step).pop("hess")

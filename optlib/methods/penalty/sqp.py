@@ -25,7 +25,7 @@ def damped_bfgs(B: Matrix, s: Vector, y: Vector) -> Matrix:
 
 
 @method(stop=KKT, bounds=True)
-def sqp(
+def basic_sqp(
     f: Constrained,
     x: Vector,
     rho: float = 100.0,

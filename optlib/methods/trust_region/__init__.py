@@ -15,7 +15,7 @@ from .loop import (
     hessian,
     hessian_products,
 )
-from .radius import classical_radius, first_radius
+from .radius import classical_radius, first_radius, interpolated_radius
 from .refined import trust_region
 from .rounding import reduction_ratio
 from .steps import (
@@ -33,7 +33,7 @@ from .stretch import looks_quartic, stretched
 agreement = reduction_ratio  #: its name in release 0.1
 
 method("trust-exact", stop=SecondOrder)(
-    partial(trust_region, solve=exact_step, stretch=True)
+    partial(trust_region, solve=exact_step, resize=interpolated_radius, stretch=True)
 )
 method("trust-curvature", stop=SecondOrder)(partial(trust_region, solve=curvature_step))
 method("dogleg", stop=SecondOrder)(partial(trust_region, solve=dogleg_step))
@@ -58,6 +58,7 @@ __all__ = [
     "first_radius",
     "hessian",
     "hessian_products",
+    "interpolated_radius",
     "looks_quartic",
     "model_decrease",
     "newton_or_cauchy_step",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from ...core import Objective, Step, Vector, norm
+from ...core import Objective, SecondOrder, Step, Vector, method, norm
 from .exact import exact_step
 from .radius import classical_radius
 from .rounding import lost_in_rounding, ratio_by_gradient
@@ -27,6 +27,7 @@ def hessian_products(f: Objective, x: Vector) -> Any:
     return f.hess_operator(x)
 
 
+@method(stop=SecondOrder)
 def basic_trust_region(
     f: Objective,
     x: Vector,

@@ -32,3 +32,13 @@ def classical_radius(
     if rho > good and length >= ON_BOUNDARY * radius:
         return grow * radius
     return radius
+
+
+def interpolated_radius(radius: float, length: float, rho: float) -> float:
+    """Like ``classical_radius``, but shrink by 1/(2 - ρ), kept between 0.1 and 0.5.
+
+    For a Newton step s, the parabola through f(x), its slope and f(x + s) is least at that
+    share of s.
+    """
+    shrink = 1 / min(max(2 - rho, 2), 10)
+    return classical_radius(radius, length, rho, shrink=shrink)

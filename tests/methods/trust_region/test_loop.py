@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -5,6 +7,8 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 
 from optlib import Status, minimize, problems
+from optlib.core import Objective
+from optlib.methods import trust_region as tr
 
 FAST = ["trust-exact", "dogleg", "trust-ncg"]
 ALL = [*FAST, "trust-newton", "trust-curvature", "trust-cauchy"]
@@ -22,7 +26,9 @@ def run(p, method, x0=None, **options):
     [(m, p) for m in ALL for p in MILD] + [(m, p) for m in FAST for p in HARD],
 )
 def test_solves_and_keeps_the_rules_of_the_loop(method, p):
-    result = run(p, method)
+    default = run(p, method)
+    assert default.success and p.error(default.x) < 1e-4
+    result = run(p, method, resize=tr.classical_radius)
     assert result.success and p.error(result.x) < 1e-4
     h = result.history
     assert_allclose(h.x[1:], h.x[:-1] + h.accepted[:, None] * h.step)
@@ -164,3 +170,33 @@ def test_a_step_on_a_quartic_is_tripled_if_the_region_has_room(radius, first):
     )
     assert result.history.rho[0] == pytest.approx(65 / 54)
     assert result.history.x[1, 0] == pytest.approx(first)
+
+
+def test_the_basic_loop_runs_on_a_plain_objective_and_is_trust_exact_unrefined():
+    p = problems.rosenbrock()
+    f = Objective(p.fun, p.x0, jac=p.jac, hess=p.hess)
+    steps = list(islice(tr.basic_trust_region(f, p.x0, 0.5), 15))
+    off = {"stretch": False, "resize": tr.classical_radius}
+    h = run(p, "trust-exact", initial_trust_radius=0.5, **off).history
+    assert np.array_equal([step.x for step in steps], h.x[1:16])
+    for x, step in zip(h.x, steps):
+        assert step.rho == (p(x) - p(x + step.step)) / step.predicted
+        assert step.rho == tr.agreement(f, x, step.step, step.predicted)
+
+
+@pytest.mark.parametrize("rho", [-np.inf, -20, -7, -1, -0.1, 0.2])
+def test_the_interpolated_radius_reaches_the_minimum_of_the_parabola(rho):
+    t = np.linspace(0.1, 0.5, 4001)
+    # A Newton step that promises 1 has the slope -2, and it changed f by -rho.
+    parabola = -2 * t + (2 - rho) * t**2
+    radius = tr.interpolated_radius(5.0, 3.0, rho)
+    assert radius == pytest.approx(3 * t[parabola.argmin()], abs=1e-3)
+
+
+def test_stretching_keeps_the_cap_and_the_chain_of_steps():
+    p = problems.extended_penalty(10)
+    h = run(p, "trust-exact", max_trust_radius=15).history
+    gains = [tr.model_decrease(p.jac(x), p.hess(x), s) for x, s in zip(h.x, h.step)]
+    assert not np.allclose(gains, h.predicted)  # some step was tripled
+    assert_allclose(h.x[1:], h.x[:-1] + h.accepted[:, None] * h.step)
+    assert h.radius.max() <= 15 and (norm(h.step, axis=1) <= h.radius + 1e-12).all()
