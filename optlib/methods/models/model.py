@@ -54,7 +54,8 @@ class InterpolationModel:
             return
         change = self.f(y) - self.value
         self._errors.append(error := abs(change - self.q(s)))
-        # The inherited Hessian is dropped once the minimum-norm model predicts much better.
+        # One huge value would stay in H for ever. So H is dropped once a fit with no
+        # memory (least Frobenius norm) predicts much better.
         stale = abs(change - self._system.fit(self._rises)(s)) < 0.3 * error
         self._put(self._point_to_replace(s, change < 0, near), y)
         self._fit(0 * self.q.H if stale else self.region.reshape(self.q.H))

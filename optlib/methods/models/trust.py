@@ -1,6 +1,6 @@
 """The interpolation trust-region method."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -23,16 +23,20 @@ class Resolved(SmallSize):
         )
 
 
-@method("model-tr", stop=Resolved, bounds=True)
-def model_trust_region(
-    f: Objective, x: Vector, radius: float = 0.5, points: int | None = None
-) -> Iterator[Step]:
-    """Minimize a quadratic that interpolates f, in a trust region; repair it when it fails.
+def never(model: InterpolationModel, delta: float) -> bool:
+    """Allow no early refinement."""
+    return False
 
-    ``radius`` is the first radius, relative to the size of each variable. ``points`` is the
-    most that the model may hold, by default 6n + 1. The radius never falls below the
-    ``resolution``, which is cut only after a failure that is not the model's fault.
-    """
+
+@method(stop=Resolved, bounds=True)
+def basic_model_trust_region(
+    f: Objective,
+    x: Vector,
+    radius: float = 0.5,
+    points: int | None = None,
+    refine_early: Callable[[InterpolationModel, float], bool] = never,
+) -> Iterator[Step]:
+    """Minimize a quadratic that interpolates f, in a trust region; repair it when it fails."""
     model, delta = InterpolationModel(f, x, radius, points), radius
     while True:
         q, details = model.q, model.snapshot(radius=radius, resolution=delta)
@@ -47,7 +51,7 @@ def model_trust_region(
         radius = radius if radius > 1.5 * delta else delta
         if rho >= 0.1:
             move = "step"
-        elif sound or (short and model.is_accurate(delta)):
+        elif sound or (short and refine_early(model, delta)):
             move, details["size"] = "refine", model.size(delta) if sound else np.inf
             radius, delta = delta / 2, delta / 10
         elif (j := model.bad_point(radius)) is not None:
@@ -57,6 +61,21 @@ def model_trust_region(
             move = "shrink"
         yield Step(model.x, move=move, ratio=rho, **details)
         radius, delta = above_rounding(model, radius, delta, move)
+
+
+@method("model-tr", stop=Resolved, bounds=True)
+def model_trust_region(
+    f: Objective, x: Vector, radius: float = 0.5, points: int | None = None
+) -> Iterator[Step]:
+    """Minimize a quadratic that interpolates f, in a trust region; repair it when it fails.
+
+    ``radius`` is the first radius, relative to the size of each variable. ``points`` is the
+    most that the model may hold, by default 6n + 1. The radius never falls below the
+    ``resolution``, which is cut only when a sound or an accurate model fails.
+    """
+    return basic_model_trust_region(
+        f, x, radius, points, InterpolationModel.is_accurate
+    )
 
 
 def next_radius(radius: float, length: float, rho: float) -> float:

@@ -25,7 +25,9 @@ def exact_penalty(f: Constrained, x: Vector, rho: float = 100.0) -> Iterator[Ste
     of_f, of_c = units(f, x)
     B, origin = first_matrix(x, of_f), x
     while True:
-        steps = basic_sqp(f, x, rho, B, of_f / of_c, CorrectedSearch(), self_scaling_bfgs)
+        steps = basic_sqp(
+            f, x, rho, B, of_f / of_c, CorrectedSearch(), self_scaling_bfgs
+        )
         try:
             for step in steps:
                 s, x, rho, B = step.x - x, step.x, step.rho, vars(step).pop("hess")
@@ -55,7 +57,7 @@ def self_scaling_bfgs(B: Matrix, s: Vector, y: Vector) -> Matrix:
     for many iterations, since backtracking never lengthens a step.
     """
     if 0 < s @ y < (sBs := s @ B @ s):
-        B = max(s @ y / sBs, 0.5) * B
+        B = max(float(s @ y / sBs), 0.5) * B
     return damped_bfgs(B, s, y)
 
 

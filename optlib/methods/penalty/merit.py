@@ -57,7 +57,7 @@ class CorrectedSearch:
         self, merit: Merit, qp: QuadraticProgram, d: Vector, D: float
     ) -> Vector:
         ray = _Ray(merit, qp.x, d, D)
-        self._unverified = self._unverified + 1 if -D < ray.error else 0
+        self._unverified = self._unverified + 1 if ray.error > -D else 0
         negligible = np.all(np.abs(d) <= 2 * EPS * np.abs(qp.x))
         if negligible or self._unverified > self.most_unverified:
             return qp.x

@@ -1,5 +1,7 @@
 """The invariants and rates of Gauss-Newton and Levenberg-Marquardt."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -7,10 +9,12 @@ import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
 from optlib import least_squares, problems
+from optlib.core import Residuals
 from optlib.methods.least_squares import (
     damped_cg_step,
     damped_step,
     full_step,
+    levenberg_marquardt,
     no_scaling,
     region_step,
     registry,
@@ -181,3 +185,17 @@ def test_a_generator_of_ones_own_gets_the_driver():
     result = least_squares(decay, [2, 1, 0], method=halved)
     assert result.success and result.method == "halved"
     assert np.allclose(result.x, least_squares(decay, [2, 1, 0]).x)
+
+
+def test_levenberg_marquardt_runs_on_plain_residuals_and_keeps_its_rules():
+    p = problems.rosenbrock_system()
+    x, outcomes = p.x0, set()
+    steps = levenberg_marquardt(Residuals(p, x, jac=p.jac), x, initial_trust_radius=100)
+    for step in islice(steps, 6):
+        r, s = p(x), step.step
+        predicted = r @ r - np.sum((r + p.jac(x) @ s) ** 2)
+        assert step.rho == pytest.approx((r @ r - p(x + s) @ p(x + s)) / predicted)
+        assert np.linalg.norm(step.scale * s) <= step.radius * (1 + 1e-12)
+        assert step.x == pytest.approx(x + s if step.rho > 1e-4 else x)
+        x, outcomes = step.x, outcomes | {step.accepted}
+    assert outcomes == {True, False}

@@ -1,11 +1,13 @@
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import numpy as np
 import pytest
 import scipy.optimize
 
 from optlib import Status, minimize, problems
-from optlib.methods.models import Interpolation, Quadratic
+from optlib.core import Objective
+from optlib.methods.models import Interpolation, Quadratic, basic_model_trust_region
 
 both = pytest.mark.parametrize("method", ["model-tr", "implicit-filtering"])
 VALLEY = problems.rosenbrock()
@@ -153,6 +155,27 @@ def test_a_size_is_reported_only_by_a_sound_model():
         )
         assert system.distances.max() <= 2.2 * step.resolution
         assert system.sensitivities().max() <= 100 / step.resolution
+
+
+def test_the_basic_method_refines_only_after_a_sound_model_fails():
+    steps = basic_model_trust_region(Objective(VALLEY.fun, VALLEY.x0), VALLEY.x0)
+    moves = set()
+    for step in islice(steps, 100):
+        moves.add(step.move)
+        assert (step.move == "step") == (step.ratio >= 0.1)
+        if step.move == "refine":
+            assert step.radius == step.resolution and step.size < np.inf
+    assert moves == {"step", "repair", "shrink", "refine"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_huge_value_does_not_stay_in_the_hessian(seed):
+    x0 = np.random.default_rng(seed).uniform(0.7, 1.3, 6) * np.tile([-1.2, 1], 3)
+
+    def walled(x):
+        return scipy.optimize.rosen(x) if x @ x < 1.15 * max(x0 @ x0, 6) else 1e30
+
+    assert minimize(walled, x0, method="model-tr", options={"maxfev": 2000}).success
 
 
 def test_the_model_method_needs_fewer_calls_than_cobyqa():
