@@ -42,7 +42,7 @@ def basic_sqp(
         limit = np.full(f.m, rho) * scale
         d, lam = qp.solve(x, B, limit)
         w = merit_weights(w, lam, limit)
-        D = g @ d + w @ (f.violation(c + J @ d) - f.violation(c))
+        D = float(g @ d + w @ (f.violation(c + J @ d) - f.violation(c)))
         x_new = search(Merit(f, w), qp, d, D)
         yield Step(x_new, multipliers=lam, rho=rho, hess=B)
         if np.any(np.abs(lam) > 0.99 * limit) and rho < MAX_RHO:
