@@ -196,13 +196,17 @@ class Objective:
         outputs = self._outputs(self._find(x))
         return self.differences.widen_together(self.sample, x, outputs)
 
-    def narrow_scales(self, x: Vector) -> bool:
+    def narrow_scales(self, x: Vector, axes: np.ndarray | None = None) -> bool:
         """Look for variables that are far smaller than they seem. Return whether any is.
 
-        A large one may owe its size to an offset, and a tiny one its scale to a start at 0.
+        The usual suspects are large ones, which may owe their size to an offset, and tiny
+        ones, whose scale was guessed from a start at 0.
         """
         size, scale = np.abs(x), self.scale(x)
-        axes = np.flatnonzero((NEAR * scale > 1) | ((size > 0) & (size < NEAR * scale)))
+        if axes is None:
+            axes = np.flatnonzero(
+                (NEAR * scale > 1) | ((size > 0) & (size < NEAR * scale))
+            )
         if not axes.size or self(x) == np.inf:
             return False
         at = self.sample, x, self._outputs(self._find(x))

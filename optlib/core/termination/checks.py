@@ -40,7 +40,9 @@ def noise(case: Case) -> Verdict | None:
         return None
     if (level := float(noise_level(case.near)[0])) <= f.rounding_error(case.step.fun):
         return None
-    f.allow_for_noise(level)
+    # A valley narrower than the steps of that estimate looks just like noise.
+    if not f.narrow_scales(case.step.x, np.arange(f.n)):
+        f.allow_for_noise(level)
     return Remeasure()
 
 

@@ -4,23 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...core import Objective, SmallSize, Stalled, Step, Vector, method, norm
-from .domain import AT_AN_EDGE, box_of
+from ...core import Objective, Stalled, Step, Vector, method, norm
+from .domain import AT_AN_EDGE
 from .model import InterpolationModel
-
-
-class Resolved(SmallSize):
-    """Also succeed when a sound model fails at the finest radius that rounding allows."""
-
-    def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        box = box_of(f)
-        if np.array_equal(box.lower, box.upper):
-            return "The bounds leave only one point."
-        if vars(step).get("size", np.inf) == np.inf:
-            return None
-        return (
-            f"The search has narrowed to {step.size:.2g}, the working precision of x."
-        )
+from .stopping import SmallResolution
 
 
 def never(model: InterpolationModel, delta: float) -> bool:
@@ -28,7 +15,7 @@ def never(model: InterpolationModel, delta: float) -> bool:
     return False
 
 
-@method(stop=Resolved, bounds=True)
+@method(stop=SmallResolution, bounds=True)
 def basic_model_trust_region(
     f: Objective,
     x: Vector,
@@ -63,7 +50,7 @@ def basic_model_trust_region(
         radius, delta = above_rounding(model, radius, delta, move)
 
 
-@method("model-tr", stop=Resolved, bounds=True)
+@method("model-tr", stop=SmallResolution, bounds=True)
 def model_trust_region(
     f: Objective, x: Vector, radius: float = 0.5, points: int | None = None
 ) -> Iterator[Step]:
