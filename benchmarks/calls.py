@@ -11,7 +11,7 @@ its defaults, counted up to its own stop.
 
 import argparse
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -170,12 +170,10 @@ def summary(rows: list[dict[str, Any]], pair: Pair) -> dict[str, Any]:
     }
 
 
-def main(
-    runner: Runner = run, names: Sequence[str] = REPORT, jobs: int | None = None
-) -> None:
+def main(runner: Runner = run, names: str = REPORT, jobs: int | None = None) -> None:
     """Run every pair on the problems, in ``jobs`` processes, and print the summary."""
     with ProcessPoolExecutor(jobs) as pool:
-        rows = list(pool.map(partial(measure, runner=runner), names))
+        rows = list(pool.map(partial(measure, runner=runner), names.split()))
     pairs = [summary(rows, pair) for pair in PAIRS]
     if names == REPORT:
         save("calls", {"pairs": pairs, "problems": rows}, "optiprofiler")

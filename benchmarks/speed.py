@@ -33,8 +33,8 @@ class Case(NamedTuple):
 
 
 CASES = (
-    Case("bfgs", "BFGS", 2, 100, 200, 1.0),
-    Case("bfgs", "BFGS", 1000, 30, 2, 0.1),  # SciPy would take minutes to finish
+    Case("bfgs", "BFGS", 2, 100, 200, 0.9),
+    Case("bfgs", "BFGS", 1000, 30, 2, 0.05),  # SciPy would take minutes to finish
     Case("l-bfgs", "L-BFGS-B", 10**5, 100, 5, None),
     Case("l-bfgs", "L-BFGS-B", 10**6, 100, 5, 0.5),
 )

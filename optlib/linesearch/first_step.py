@@ -15,7 +15,7 @@ def last_decrease(phi: Line, largest: float = np.inf) -> float:
     past = phi.f.history
     if len(past) < 2:
         return min(_first_guess(phi), largest)
-    rounding = 10 * phi.f.precision * abs(phi.value0)
+    rounding = phi.f.rounding_error(phi.value0)
     # After a nonmonotone step f may have risen, which tells its scale just as well.
     decrease = max(abs(past[-2].fun - past[-1].fun), rounding)
     return min(_plausible(phi, -2 * decrease / phi.slope0), largest)

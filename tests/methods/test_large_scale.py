@@ -165,7 +165,7 @@ def test_the_nonmonotone_reference_never_rises_though_f_does():
 def test_trust_region_steps_stay_inside_and_are_accepted_by_their_ratio():
     h = run(problems.extended_rosenbrock(20), "trust-newton-cg").history
     assert (norm(h.step, axis=1) <= h.radius * (1 + 1e-12)).all()
-    assert (h.accepted == (h.rho > 1e-4)).all()
+    assert (h.accepted == (h.rho > 0.2)).all()
     assert not h.accepted.all()
 
 
@@ -184,7 +184,7 @@ def test_bad_forcing_terms_products_and_memories_are_named():
 
 
 @pytest.mark.parametrize("memory", [1, 3, 20])
-def test_two_loops_equal_the_dense_updates_and_scipy(memory):
+def test_the_two_loop_recursion_equals_the_dense_updates_and_scipy(memory):
     rng = np.random.default_rng(memory)
     S = rng.standard_normal((7, 6))
     Y = S @ problems.matrix_with_spectrum([1, 2, 3, 5, 8, 13])

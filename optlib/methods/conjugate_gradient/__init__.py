@@ -18,7 +18,9 @@ from .nonlinear import (
     accurate_wolfe,
     blended_step,
     conjugate_gradient,
+    nonlinear_cg,
     scaled_polak_ribiere,
+    strong_wolfe_for_cg,
 )
 from .ppr import adaptive_wolfe, lookahead_armijo, lookahead_parabolic, lookahead_wolfe
 from .restarts import RestartRule, lost_orthogonality, never, periodic
@@ -49,8 +51,10 @@ __all__ = [
     "lookahead_wolfe",
     "lost_orthogonality",
     "never",
+    "nonlinear_cg",
     "periodic",
     "polak_ribiere",
     "polak_ribiere_plus",
     "scaled_polak_ribiere",
+    "strong_wolfe_for_cg",
 ]

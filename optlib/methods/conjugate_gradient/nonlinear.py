@@ -7,12 +7,15 @@ from ...core import Line, Objective, Stalled, Step, Vector, method
 from ...linesearch import FirstStep, LineSearch, last_decrease, strong_wolfe
 from .beta import BetaRule, dai_kou, fletcher_reeves, polak_ribiere, polak_ribiere_plus
 from .ppr import adaptive_wolfe, descends, direction_bound, refined
-from .restarts import RestartRule, lost_orthogonality, never
+from .restarts import Restarting, RestartRule, lost_orthogonality, never
 
 
-def accurate_wolfe(phi: Line, alpha: float = 1.0) -> float:
-    """A strong Wolfe search with σ = 0.2, since conjugacy needs nearly exact steps."""
+def strong_wolfe_for_cg(phi: Line, alpha: float = 1.0) -> float:
+    """The strong Wolfe search with σ = 0.2, since conjugacy needs nearly exact steps."""
     return strong_wolfe(phi, alpha, sigma=0.2)
+
+
+accurate_wolfe = strong_wolfe_for_cg  # its name in release 0.1
 
 
 def blended_step(phi: Line) -> float:
@@ -24,39 +27,53 @@ def blended_step(phi: Line) -> float:
     return float(guess**0.5 * again**0.5) or guess
 
 
+def nonlinear_cg(
+    f: Objective,
+    x: Vector,
+    beta: BetaRule = dai_kou,
+    search: LineSearch = strong_wolfe_for_cg,
+    first_step: FirstStep = blended_step,
+) -> Iterator[Step]:
+    """Search along the negative gradient plus a multiple of the last direction."""
+    g = f.grad(x)
+    d, b = -g, 0.0
+    while True:
+        phi = f.along(x, d)
+        alpha = search(phi, first_step(phi))
+        x = x + alpha * d
+        yield Step(x, direction=d, alpha=alpha, beta=b)
+        g, g_old = f.grad(x), g
+        b = beta(g, g_old, d)
+        d = -g + b * d
+
+
 @method("cg")
 def conjugate_gradient(
     f: Objective,
     x: Vector,
     beta: BetaRule = dai_kou,
     restart: RestartRule = lost_orthogonality,
-    search: LineSearch = accurate_wolfe,
+    search: LineSearch = strong_wolfe_for_cg,
     first_step: FirstStep = blended_step,
 ) -> Iterator[Step]:
-    """Search along the negative gradient plus a multiple of the last direction."""
-    g = f.grad(x)
-    d, b, age, uphill = -g, 0.0, 0, False
+    """Run nonlinear conjugate gradients with restarts along the negative gradient.
+
+    They come when ``restart`` asks for one, a direction points uphill, or a search fails.
+    """
     while True:
-        phi = f.along(x, d)
+        rule = Restarting(beta, restart)
         try:
-            alpha = search(phi, first_step(phi))
+            for step in nonlinear_cg(f, x, rule, search, first_step):
+                x = step.x
+                yield Step(**vars(step), uphill=rule.uphill)
         except Stalled:
-            if b == 0:
+            if rule.age == 0:  # the direction was the negative gradient already
                 raise
-            d, b = -g, 0.0  # give up only if the negative gradient fails too
-            continue
-        x = x + alpha * d
-        yield Step(x, direction=d, alpha=alpha, beta=b, uphill=uphill)
-        g, g_old, age = f.grad(x), g, age + 1 if b else 1
-        b = 0.0 if restart(age, g, g_old) else beta(g, g_old, d)
-        d = -g + b * d
-        if uphill := not g @ d < 0:
-            d, b = -g, 0.0
 
 
 @method("cg-scaled")
 def scaled_polak_ribiere(
-    f: Objective, x: Vector, search: LineSearch = accurate_wolfe, b: float = 2.0
+    f: Objective, x: Vector, search: LineSearch = strong_wolfe_for_cg, b: float = 2.0
 ) -> Iterator[Step]:
     """PPR with β fixed at the Wolfe point, and shrunk if d is longer than it should be."""
     d = -f.grad(x)

@@ -12,7 +12,9 @@ from scipy.sparse.linalg import LinearOperator
 
 from ...core import Matrix, Objective, Step, Vector, method, require
 from ...linesearch import LineSearch
-from ..quasi_newton import cubic_factor, firm_wolfe, search_or_restart, secant_scale
+from ..quasi_newton import Update, bfgs, secant_scale, strong_wolfe_for_bfgs
+from ..quasi_newton.curvature import checking_pairs
+from ..quasi_newton.restart import Estimate, with_restarts
 
 _PIECE = 10_000
 
@@ -20,8 +22,8 @@ _PIECE = 10_000
 def add(q: Vector, a: float, y: Vector) -> None:
     """Do q += ay for a contiguous float q, with no temporary vector.
 
-    NumPy and SciPy each bring their own BLAS, and their threads fight over the cores if both
-    are awake. Pieces this short let SciPy's sleep.
+    SciPy's BLAS stays on one thread for pieces this short. On a whole vector it would start
+    threads that compete for the cores with those of NumPy's BLAS.
     """
     for start in range(0, q.size, _PIECE):
         daxpy(y, q, min(_PIECE, q.size - start), a, start, 1, start, 1)
@@ -44,7 +46,7 @@ class LimitedMemory(LinearOperator):
         """Learn a pair with sᵀy > 0, and forget the oldest if the memory is full."""
         self.pairs.append((s, y, 1 / float(s @ y)))
 
-    def two_loops(self, v: Vector) -> Vector:
+    def two_loop_recursion(self, v: Vector) -> Vector:
         """Return Hv in 4mn multiplications. ``add(q, a, y)`` is q += ay, in place."""
         q, weights = np.array(v, dtype=float).ravel(), []
         for s, y, rho in reversed(self.pairs):
@@ -55,15 +57,24 @@ class LimitedMemory(LinearOperator):
             add(q, weights.pop() - rho * (y @ q), s)
         return q
 
+    two_loops = two_loop_recursion  # its name in release 0.1
+
     def todense(self) -> Matrix:
         """Return H as an array, which only a small problem has room for."""
         return self @ np.eye(self.shape[0])
 
     def _matvec(self, v: Vector) -> Vector:
-        return self.two_loops(v)
+        return self.two_loop_recursion(v)
 
     def _adjoint(self) -> "LimitedMemory":
         return self
+
+
+def limited_update(H: Any, s: Vector, y: Vector) -> Any:
+    """Store the pair in a ``LimitedMemory``, and fit the scale of H⁰ to it."""
+    H.append(s, y)
+    H.gamma = secant_scale(s, y, H.D)  # sᵀy/yᵀy, if D = 1
+    return H
 
 
 @method("l-bfgs", reports=("hess_inv",))
@@ -71,31 +82,32 @@ def limited_memory_bfgs(
     f: Objective,
     x: Vector,
     memory: int = 10,
-    search: LineSearch = firm_wolfe,
+    search: LineSearch = strong_wolfe_for_bfgs,
     rescale: bool = True,
     cubic: bool = True,
 ) -> Iterator[Step]:
-    """Move along -Hg, where H is made of the last ``memory`` pairs.
+    """Run BFGS on the last ``memory`` pairs, and restart it if a search fails.
 
     ``rescale`` fits the scale of H⁰ to the newest pair. ``cubic`` corrects each y by what the
     values of f say about the curvature at the end of the step.
     """
-    H, value = LimitedMemory(f.n, memory), f(x)
-    while True:
-        x, g, d, alpha, D = search_or_restart(f, x, H if H.pairs else None, search)
-        if D is not None:
-            H.pairs.clear()
-            H.D = D
-        y, value, before = f.grad(x) - g, f(x), value
-        sg, sy = alpha * float(d @ g), alpha * float(d @ y)
-        if sy > 0:
-            # The pair (s/α, y/α) gives the same H as (s, y), and s/α = d is at hand.
-            y *= (cubic_factor(f, before, value, sg, sy) if cubic else 1.0) / alpha
-            H.append(d, y)
-            if rescale:
-                H.gamma = secant_scale(d, y, H.D)
-        yield Step(x, direction=d, alpha=alpha, hess_inv=H, restart=D is not None)
-        del g  # one long vector fewer during the next search
+
+    def start(D: Any) -> Estimate:
+        H = LimitedMemory(f.n, memory)
+        H.gamma = float(np.max(D))
+        H.D = D / H.gamma
+        return H, limited_update if rescale else _unscaled_update
+
+    def iterate(x: Vector, H: Any, update: Update) -> Iterator[Step]:
+        return bfgs(f, x, H, *checking_pairs(update, search, cubic))
+
+    return with_restarts(f, x, iterate, start)
+
+
+def _unscaled_update(H: Any, s: Vector, y: Vector) -> Any:
+    H.append(s, y)
+    H.gamma = 1.0
+    return H
 
 
 method("memoryless-bfgs", reports=("hess_inv",))(partial(limited_memory_bfgs, memory=1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,11 +19,16 @@ from ...core import (
     norm,
     require,
 )
-from ...linesearch import LineSearch, nonmonotone_armijo, strong_wolfe
+from ...linesearch import LineSearch, armijo_expanding, decreases, strong_wolfe
+from ..newton.searches import GAMMA, nonmonotone_for_newton
 from ..trust_region import hessian_products, looks_quartic, steihaug_step, trust_region
 
 #: ``forcing(k, progress)`` returns η for iteration k, where progress is ‖g‖ over the first ‖g‖.
 Forcing: TypeAlias = Callable[[int, float], float]
+
+#: The least reduction ratio that is accepted. A step that follows negative curvature into
+#: another basin gains a far smaller share of what the model predicts.
+_ACCEPT = 0.2
 
 
 def superlinear_forcing(k: int, progress: float) -> float:
@@ -71,13 +77,21 @@ def truncated_cg(
     return (unit * d if d.any() else -g), products
 
 
-def stretching_wolfe(phi: Line, alpha: float = 1.0) -> float:
-    """Triple a Newton step that falls short as on a quartic. Otherwise search as usual."""
-    if alpha == 1 and phi.shortest_visible < 1:
-        rho = (phi(1.0) - phi.value0) / (phi.slope0 / 2)
-        if looks_quartic(rho) and phi(3.0) < phi(1.0):
+def stretching_wolfe(phi: Line, alpha: float = 1.0, sigma: float = 0.9) -> float:
+    """The strong Wolfe search, with its own ways to lengthen a Newton step that falls short.
+
+    It triples one that behaves as on a quartic. Where φ has not flattened, as along negative
+    curvature, it only doubles: an extrapolation could leap over the next minimizer.
+    """
+    alpha = max(alpha, phi.shortest_visible)
+    if decreases(phi, alpha, GAMMA):
+        rho = (phi(alpha) - phi.value0) / (alpha * phi.slope0 / 2)
+        quartic = alpha == 1 and looks_quartic(rho)
+        if quartic and phi(3.0) < phi(1.0) and phi.slope(1.0) < 0:
             return 3.0
-    return strong_wolfe(phi, alpha)
+        if phi.slope(alpha) < sigma * phi.slope0:
+            return armijo_expanding(phi, alpha, GAMMA)
+    return strong_wolfe(phi, alpha, GAMMA, sigma)
 
 
 @method("newton-cg")
@@ -93,10 +107,10 @@ def truncated_newton(
     ``solve(g, B, eta)`` is by default ``truncated_cg``, stopped at the ``reach``: the distance
     beyond which recent searches have found the quadratic model to be of no use.
     """
-    reach = norm(np.maximum(np.abs(x), 1.0))
-    while True:
+    reach, g0 = norm(np.maximum(np.abs(x), 1.0)), norm(f.grad(x))
+    for k in count():
         g = f.grad(x)
-        eta = _forcing_term(forcing, f, g)
+        eta = _forcing_term(forcing, k, g, g0)
         inner = solve or partial(truncated_cg, reach=reach)
         d, products = inner(g, f.hess_operator(x), eta)
         # Try the full step, unless a nearly singular Hessian has made it absurdly long.
@@ -115,12 +129,18 @@ def truncated_trust_region(
     initial_trust_radius: float | None = None,
 ) -> Iterator[Step]:
     """The trust-region method with Steihaug's steps, as accurate as the forcing term asks."""
+    k, g0 = count(), norm(f.grad(x))
 
     def solve(g: Vector, B: Any, radius: float) -> Vector:
-        return steihaug_step(g, B, radius, rtol=_forcing_term(forcing, f, g))
+        return steihaug_step(g, B, radius, rtol=_forcing_term(forcing, next(k), g, g0))
 
     return trust_region(
-        f, x, solve, hessian_products, initial_trust_radius=initial_trust_radius
+        f,
+        x,
+        solve,
+        hessian_products,
+        eta=_ACCEPT,
+        initial_trust_radius=initial_trust_radius,
     )
 
 
@@ -133,8 +153,8 @@ def _full_step(phi: Line, alpha: float) -> float:
     return 1.0
 
 
-def _forcing_term(forcing: Forcing, f: Objective, g: Vector) -> float:
-    eta = forcing(len(f.history) - 1, norm(g) / (f.history[0].grad_norm or np.inf))
+def _forcing_term(forcing: Forcing, k: int, g: Vector, g0: float) -> float:
+    eta = forcing(k, norm(g) / (g0 or np.inf))
     require(0 <= eta < 1, f"The forcing term must lie in [0, 1), but it is {eta}.")
     return eta
 
@@ -152,4 +172,6 @@ def _finite(curvature: float) -> float:
 method("inexact-newton")(
     partial(truncated_newton, solve=truncated_cg, search=_full_step)
 )
-method("nonmonotone-newton-cg")(partial(truncated_newton, search=nonmonotone_armijo))
+method("nonmonotone-newton-cg")(
+    partial(truncated_newton, search=nonmonotone_for_newton)
+)

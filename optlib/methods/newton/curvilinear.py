@@ -15,6 +15,7 @@ from ...core import (
     method,
     require,
 )
+from .searches import GAMMA
 
 
 def eigen_directions(g: Vector, H: Matrix) -> tuple[Vector, Vector]:
@@ -34,7 +35,7 @@ def curvilinear_newton(
     f: Objective,
     x: Vector,
     directions: Callable[[Vector, Matrix], tuple[Vector, Vector]] = eigen_directions,
-    gamma: float = 1e-4,
+    gamma: float = GAMMA,
     delta: float = 0.5,
 ) -> Iterator[Step]:
     """Backtrack along the parabola x + α²s + αd."""

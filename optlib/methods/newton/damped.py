@@ -1,5 +1,6 @@
 """Newton's method with a line search, and with a watchdog."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -18,8 +19,9 @@ from ...core import (
     norm,
     require,
 )
-from ...linesearch import LineSearch, armijo, nonmonotone_armijo
+from ...linesearch import LineSearch, nonmonotone_armijo
 from .directions import Direction, cholesky_direction, hybrid_direction
+from .searches import armijo_for_newton, nonmonotone_for_newton
 
 
 @method("newton", stop=SecondOrder)
@@ -27,7 +29,7 @@ def newton(
     f: Objective,
     x: Vector,
     direction: Direction = cholesky_direction,
-    search: LineSearch = armijo,
+    search: LineSearch = armijo_for_newton,
 ) -> Iterator[Step]:
     """Search along a safeguarded Newton direction, trying the full step first."""
     while True:
@@ -39,7 +41,7 @@ def newton(
 
 method("hybrid-newton", stop=SecondOrder)(partial(newton, direction=hybrid_direction))
 method("nonmonotone-newton", stop=SecondOrder)(
-    partial(newton, direction=hybrid_direction, search=nonmonotone_armijo)
+    partial(newton, direction=hybrid_direction, search=nonmonotone_for_newton)
 )
 
 
@@ -61,9 +63,11 @@ def watchdog_newton(
     require(whole and min(patience, memory) >= 0, "patience and memory must be counts.")
     require(a > 0, "a must be positive.")
     free_points = free_points or partial(_full_steps, direction=direction)
+    recent: deque[float] = deque(maxlen=int(memory) + 1)
     while True:
         g, H = f.grad(x), f.hess(x)
-        W = max(step.fun for step in f.history[-memory - 1 :])
+        recent.append(f(x))
+        W = max(recent)
         excursion = []
         for z in islice(free_points(f, x), patience):
             excursion.append(z)

@@ -56,6 +56,6 @@ def factorize(H: Matrix) -> Callable[[Vector], Vector]:
 
 def _stall_at_rounding(f: Objective, x: Vector, d: Vector) -> None:
     """End a run whose steps are tiny and no longer shrink the gradient."""
-    tiny = (np.abs(d) <= f.precision**0.5 * np.maximum(np.abs(x), f.typical_x)).all()
+    tiny = (np.abs(d) <= f.precision**0.5 * f.scale(x)).all()
     if tiny and not norm(f.unchecked_grad(x + d)) < norm(f.grad(x)):
         raise Stalled("The Newton steps have shrunk to rounding error.")

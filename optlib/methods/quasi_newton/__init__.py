@@ -1,9 +1,10 @@
 """Quasi-Newton methods (chapter 10), which learn the curvature from changes of the gradient."""
 
+from .aliases import firm_wolfe, search_or_restart
 from .curvature import cubic_factor, end_curvature
 from .direct import direct_quasi_newton, shifted_direction, trust_region_quasi_newton
-from .line_search import quasi_newton
-from .restart import firm_wolfe, search_or_restart, secant_scale
+from .line_search import bfgs, quasi_newton, strong_wolfe_for_bfgs
+from .scaling import secant_scale
 from .updates import (
     Update,
     bfgs_direct,
@@ -21,6 +22,7 @@ from .updates import (
 
 __all__ = [
     "Update",
+    "bfgs",
     "bfgs_direct",
     "bfgs_inverse",
     "broyden_class",
@@ -39,6 +41,7 @@ __all__ = [
     "shifted_direction",
     "sr1_direct",
     "sr1_inverse",
+    "strong_wolfe_for_bfgs",
     "trust_region_quasi_newton",
     "woodbury",
 ]

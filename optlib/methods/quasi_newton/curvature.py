@@ -1,6 +1,51 @@
-"""What the values of f add to a pair (s, y): the curvature at the end of the step."""
+"""The curvature in a pair (s, y): whether to trust it, and what the values of f add to it."""
 
-from ...core import Objective
+from ...core import Line, Matrix, Objective, Vector, norm
+from ...linesearch import LineSearch
+from .updates import Update
+
+_SIGNAL_TO_NOISE = 30  # the least at which sᵀy from forward differences is used
+
+
+def checking_pairs(
+    update: Update, search: LineSearch, cubic: bool
+) -> tuple[Update, LineSearch]:
+    """Return an update that skips pairs without positive curvature, and may correct the rest.
+
+    It needs the line that the pair came from, so it must be used with the search returned.
+    """
+    phi: Line
+    alpha = 0.0
+
+    def noted(line: Line, trial: float) -> float:
+        nonlocal phi, alpha
+        phi = line
+        alpha = search(phi, trial)
+        return alpha
+
+    def checked(H: Matrix, s: Vector, y: Vector) -> Matrix:
+        f, x, sy = phi.f, phi.point(alpha), float(s.dot(y))
+        if not shows_curvature(f, x, s, sy):
+            return H
+        if cubic:
+            y *= cubic_factor(f, phi.value0, f(x), alpha * phi.slope(0.0), sy)
+        return update(H, s, y)
+
+    return checked, noted
+
+
+def shows_curvature(f: Objective, x: Vector, s: Vector, sy: float) -> bool:
+    """Tell whether sᵀy > 0, as Wolfe's conditions promise and a kink may deny.
+
+    If forward differences cannot resolve sᵀy, the pair would only spoil H. It is refused, and
+    the run goes on with central differences.
+    """
+    if f.has_gradient or f.differences.central:
+        return sy > 0
+    noise = f.precision**0.5 * abs(f(x)) * norm(s / f.scale(x))
+    if abs(sy) <= _SIGNAL_TO_NOISE * noise:
+        f.refine_differences()
+    return sy > _SIGNAL_TO_NOISE * noise
 
 
 def end_curvature(fall: float, slope: float, sy: float) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from ...core import Line, Matrix, Objective, Step, Vector, method, norm
 from ...linesearch import LineSearch, last_decrease
 from ..trust_region import Subproblem, exact_step, trust_region
-from .line_search import first_matrix
-from .restart import firm_wolfe, secant_scale
+from .line_search import first_matrix, strong_wolfe_for_bfgs
+from .scaling import secant_scale
 from .updates import Update, bfgs_direct, sr1_direct
 
 
@@ -56,7 +56,7 @@ def direct_quasi_newton(
     x: Vector,
     update: Update = bfgs_direct,
     direction: Callable[[Vector, Matrix], Vector] = shifted_direction,
-    search: LineSearch = firm_wolfe,
+    search: LineSearch = strong_wolfe_for_bfgs,
     hess0: Any = None,
 ) -> Iterator[Step]:
     """Solve Bd = -g at a cost of O(n³), with any of the safeguards of Newton's method."""

@@ -9,9 +9,30 @@ import numpy as np
 from ...core import Line, Matrix, Objective, Step, Vector, method, require
 from ...core.convert import as_real_array
 from ...linesearch import LineSearch, strong_wolfe, weak_wolfe
-from .curvature import cubic_factor
-from .restart import firm_wolfe, search_or_restart, secant_scale, shows_curvature
+from .curvature import checking_pairs
+from .restart import Estimate, with_restarts
+from .scaling import self_scaling
 from .updates import Update, bfgs_inverse, broyden_class, dfp_inverse
+
+
+@method(reports=("hess_inv",))
+def bfgs(
+    f: Objective,
+    x: Vector,
+    H: Matrix,
+    update: Update = bfgs_inverse,
+    search: LineSearch = weak_wolfe,
+) -> Iterator[Step]:
+    """Move along -Hg, and update H, the estimate of the inverse Hessian."""
+    while True:
+        g = f.grad(x)
+        d = -H @ g
+        phi = f.along(x, d)
+        alpha = search(phi, 1.0)
+        x = phi.point(alpha)  # x + αd
+        s, y = alpha * d, f.grad(x) - g
+        H = update(H, s, y)
+        yield Step(x, direction=d, alpha=alpha, hess_inv=H)
 
 
 @method("bfgs", reports=("hess_inv",))
@@ -22,34 +43,30 @@ def quasi_newton(
     search: LineSearch = weak_wolfe,
     hess_inv0: Any = None,
     enlarge: bool = True,
-    cubic: bool = True,
+    cubic: bool = False,
 ) -> Iterator[Step]:
-    """Move along -Hg, and update H, the estimate of the inverse Hessian.
+    """Run BFGS with a scaled first matrix, and restart it if a search fails.
 
-    Without ``hess_inv0``, the first step measures the scale of H. With ``enlarge``, a young H
-    grows whenever a step proves it too small, a fault that updates are slow to mend. ``cubic``
-    corrects each y by what the values of f say about the curvature at the end of the step.
+    Without ``hess_inv0``, the first step measures the scale of H. ``enlarge`` scales H up
+    whenever one of the first 10n steps shows it to be too small. ``cubic`` corrects each y by
+    what the values of f say about the curvature at the end of the step.
     """
-    H, age, value = first_matrix(hess_inv0, f.n, "hess_inv0"), 0, f(x)
-    while True:
-        x_new, g, d, alpha, D = search_or_restart(f, x, H, search)
-        x, s, y = x_new, x_new - x, f.grad(x_new) - g
-        value, before, age = f(x), value, age + 1
-        if shows_curvature(f, x, s, y):  # sᵀy > 0, beyond the noise of differences
-            if cubic:
-                y *= cubic_factor(f, before, value, s.dot(g), s.dot(y))
-            if D is not None:
-                H, age = secant_scale(s, y, D) * D * np.eye(f.n), 0
-            elif enlarge and age < 10 * f.n and (tau := s.dot(y) / H.dot(y).dot(y)) > 1:
-                H = tau * H
-            H = update(H, s, y)
-        yield Step(x, direction=d, alpha=alpha, hess_inv=H, restart=D is not None)
+    early = 10 * f.n if enlarge else 0
+
+    def start(D: Any) -> Estimate:
+        return D * np.eye(f.n), self_scaling(update, early, initial=True)
+
+    def iterate(x: Vector, H: Matrix, update: Update) -> Iterator[Step]:
+        return bfgs(f, x, H, *checking_pairs(update, search, cubic))
+
+    if hess_inv0 is None:
+        return with_restarts(f, x, iterate, start)
+    given = first_matrix(hess_inv0, f.n, "hess_inv0"), self_scaling(update, early)
+    return with_restarts(f, x, iterate, start, given)
 
 
-def first_matrix(given: Any, n: int, name: str) -> Any:
-    """Return the user's first matrix, or None, once it is known to be positive definite."""
-    if given is None:
-        return None
+def first_matrix(given: Any, n: int, name: str) -> Matrix:
+    """Return the user's first matrix, once it is known to be positive definite."""
     M: Matrix = as_real_array(given, name)
     require(M.shape == (n, n), f"{name} must have shape {(n, n)}, not {M.shape}.")
     require(np.isfinite(M).all(), f"{name} must be finite.")
@@ -63,14 +80,19 @@ def first_matrix(given: Any, n: int, name: str) -> Any:
     return M
 
 
-def _accurate_wolfe(phi: Line, alpha: float = 1.0) -> float:
-    """DFP is as good as BFGS only while the search is nearly exact."""
+def strong_wolfe_for_bfgs(phi: Line, alpha: float = 1.0) -> float:
+    """The strong Wolfe search with σ = 0.6: a more exact step gives a better pair (s, y)."""
+    return strong_wolfe(phi, alpha, sigma=0.6)
+
+
+def strong_wolfe_for_dfp(phi: Line, alpha: float = 1.0) -> float:
+    """The strong Wolfe search with σ = 0.1: DFP rivals BFGS only with nearly exact steps."""
     return strong_wolfe(phi, alpha, sigma=0.1)
 
 
 method("dfp", reports=("hess_inv",))(
-    partial(quasi_newton, update=dfp_inverse, search=_accurate_wolfe, cubic=False)
+    partial(quasi_newton, update=dfp_inverse, search=strong_wolfe_for_dfp)
 )
 method("broyden-class", reports=("hess_inv",))(
-    partial(quasi_newton, update=broyden_class, search=firm_wolfe, cubic=False)
+    partial(quasi_newton, update=broyden_class, search=strong_wolfe_for_bfgs)
 )

@@ -1,84 +1,61 @@
-"""The line search of a quasi-Newton method, and the fresh start if it fails."""
+"""The start of a quasi-Newton method, and the restart after a failed search."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
 
-import numpy as np
+from ...core import Line, Objective, Stalled, Step, Vector, norm
+from ...linesearch import last_decrease
+from .updates import Update
 
-from ...core import Line, Objective, Stalled, Vector, norm
-from ...linesearch import LineSearch, last_decrease, strong_wolfe
+#: A matrix H, and the rule that updates it.
+Estimate: TypeAlias = tuple[Any, Update]
 
-
-class Move(NamedTuple):
-    """The gradient g at x, and the move from x to x_new = x + alpha d."""
-
-    x_new: Vector
-    g: Vector
-    d: Vector
-    alpha: float
-    #: None if d = -Hg. After a fresh start, d is along -Dg for this diagonal D (or number).
-    D: Any
+_RESTART_LENGTH = 0.01  # of the first trial, relative to the size of the variables
 
 
-def firm_wolfe(phi: Line, alpha: float = 1.0) -> float:
-    """Strong Wolfe with σ = 0.6: a pair (s, y) from a fairly good step teaches H more."""
-    return strong_wolfe(phi, alpha, sigma=0.6)
+def with_restarts(
+    f: Objective,
+    x: Vector,
+    iterate: Callable[[Vector, Any, Update], Iterator[Step]],
+    start: Callable[[Any], Estimate],
+    given: Estimate | None = None,
+) -> Iterator[Step]:
+    """Run ``iterate(x, H, update)``, and go on from a diagonal H whenever it stalls.
 
-
-def search_or_restart(f: Objective, x: Vector, H: Any, search: LineSearch) -> Move:
-    """Search along -Hg from a unit step. If that fails, or H is None, follow the gradient."""
+    ``start(D)`` returns the estimate for the diagonal D, which may be one number.
+    """
+    H, update = given or start(first_diagonal(f, x))
+    fresh, stalled_at = given is None, None
     while True:
         try:
-            return _from_scratch(f, x, search) if H is None else _along(f, x, H, search)
+            for step in iterate(x, H, update):
+                if fresh and stalled_at is not None:
+                    _require_decrease(f, stalled_at, f(step.x))
+                vars(step)["restart"] = fresh
+                x, H, fresh = step.x, step.hess_inv, False
+                yield step
         except Stalled:
-            # Rough differences may be at fault, and then H deserves a second chance.
-            if f.refine_differences():
+            if f.refine_differences():  # forward differences may be at fault, and not H
                 continue
-            if H is None:
+            if fresh:
                 raise
-        return _restart(f, x, search)
+            H, update = start(restart_diagonal(f, x))
+            fresh, stalled_at = True, f(x)
 
 
-def _along(f: Objective, x: Vector, H: Any, search: LineSearch) -> Move:
+def first_diagonal(f: Objective, x: Vector) -> float:
+    """Return the number D for which -Dg is the gradient method's first trial."""
     g = f.grad(x)
-    d = H.dot(g)
-    phi = f.along(x, np.negative(d, out=d))
-    alpha = search(phi, 1.0)
-    return Move(phi.point(alpha), g, phi.d, alpha, None)
+    size = norm(g) or 1.0
+    return last_decrease(Line(f, x, -g / size)) / size
 
 
-def _from_scratch(f: Objective, x: Vector, search: LineSearch) -> Move:
-    g = f.grad(x)
-    phi = f.along(x, -g / (norm(g) or 1.0))
-    alpha = search(phi, last_decrease(phi))
-    return Move(phi.point(alpha), g, phi.d, alpha, 1.0)
+def restart_diagonal(f: Objective, x: Vector) -> Vector:
+    """Weigh each variable by its own size, since bad scaling is what usually spoils H."""
+    size = f.scale(x)
+    return _RESTART_LENGTH * size / (norm(size * f.grad(x)) or 1.0) * size
 
 
-def _restart(f: Objective, x: Vector, search: LineSearch) -> Move:
-    """Bad scaling is what usually spoils H, so weigh each variable by its own size."""
-    g, size = f.grad(x), np.maximum(np.abs(x), f.typical_x)
-    phi = f.along(x, -size * (size * g) / (norm(size * g) or 1.0))
-    alpha = search(phi, 0.01)
-    if phi.value0 - phi(alpha) <= 10 * f.precision * abs(phi.value0):
+def _require_decrease(f: Objective, before: float, after: float) -> None:
+    if before - after <= f.rounding_error(before):
         raise Stalled("Not even a step along the gradient lowers f beyond rounding.")
-    return Move(phi.point(alpha), g, phi.d, alpha, (size / size.max()) ** 2)
-
-
-def shows_curvature(f: Objective, x: Vector, s: Vector, y: Vector) -> bool:
-    """Tell whether sᵀy > 0, as Wolfe's conditions promise and a kink may deny.
-
-    If forward differences cannot resolve sᵀy, the pair would only spoil H. It is refused, and
-    the run goes on with central differences.
-    """
-    if f.has_gradient or f.differences.central:
-        return bool(s.dot(y) > 0)
-    relative_length = norm(s / np.maximum(np.abs(x), f.typical_x))
-    noise = f.precision**0.5 * abs(f(x)) * relative_length
-    if abs(s @ y) <= 30 * noise:
-        f.refine_differences()
-    return bool(s @ y > 30 * noise)
-
-
-def secant_scale(s: Vector, y: Vector, D: Any = 1.0) -> float:
-    """Return γ = sᵀy/yᵀDy, for which γD has the measured inverse curvature along y."""
-    size = norm(y if np.ndim(D) == 0 and D == 1 else D**0.5 * y)
-    return float(s @ y) / size / size

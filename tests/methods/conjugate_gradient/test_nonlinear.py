@@ -136,7 +136,7 @@ def test_an_uphill_direction_is_replaced_by_the_negative_gradient():
 
 
 def test_clipping_removes_negative_betas():
-    rule, search = cg.polak_ribiere, cg.accurate_wolfe
+    rule, search = cg.polak_ribiere, cg.strong_wolfe_for_cg
     assert plain(ROSENBROCK, rule, search).beta.min() < 0
     assert plain(ROSENBROCK, cg.clipped(rule), search).beta.min() == 0
 
@@ -144,14 +144,18 @@ def test_clipping_removes_negative_betas():
 @pytest.mark.parametrize("period, expected", [(None, 2), (1, 1), (5, 5)])
 def test_periodic_restarts_keep_their_schedule(period, expected):
     restart = partial(cg.periodic, period=period)
-    history = plain(ROSENBROCK, cg.fletcher_reeves, cg.accurate_wolfe, restart=restart)
+    history = plain(
+        ROSENBROCK, cg.fletcher_reeves, cg.strong_wolfe_for_cg, restart=restart
+    )
     k = np.arange(len(history.beta))
     assert ((history.beta == 0) == (k % expected == 0)).all()
 
 
 def test_powell_restarts_exactly_when_orthogonality_is_lost():
     restart = partial(cg.lost_orthogonality, nu=0.2)
-    history = plain(ROSENBROCK, cg.fletcher_reeves, cg.accurate_wolfe, restart=restart)
+    history = plain(
+        ROSENBROCK, cg.fletcher_reeves, cg.strong_wolfe_for_cg, restart=restart
+    )
     g = history.grad[:-1]
     lost = abs((g[1:] * g[:-1]).sum(1)) > 0.2 * (g[1:] ** 2).sum(1)
     assert lost.any() and (lost == (history.beta[1:] == 0)).all()
@@ -161,7 +165,7 @@ def test_a_failed_search_is_tried_again_along_the_negative_gradient():
     def only_steepest(phi, alpha):
         if not np.array_equal(phi.d, -phi.f.grad(phi.x)):
             raise Stalled("Refused.")
-        return cg.accurate_wolfe(phi, alpha)
+        return cg.strong_wolfe_for_cg(phi, alpha)
 
     result = run(QUADRATIC, search=only_steepest)
     assert result.success and not result.history.beta.any()
@@ -223,3 +227,13 @@ def test_honest_verdicts(name):
     assert not minimize(p.fun, p.x0, method=name, jac=lambda x: -p.jac(x)).success
     assert run(problems.quadratic(-np.eye(2)), name).status == Status.UNBOUNDED
     assert run(problems.raydan1(), name, gtol=0).success
+
+
+def test_without_restarts_the_named_method_is_the_printed_one():
+    named, printed = run(ROSENBROCK, restart=cg.never), run(ROSENBROCK, cg.nonlinear_cg)
+    assert printed.success and np.array_equal(named.history.x, printed.history.x)
+
+
+def test_the_printed_method_ends_at_an_uphill_direction():
+    result = run(ROSENBROCK, cg.nonlinear_cg, beta=cg.polak_ribiere, search=armijo)
+    assert "not a descent direction" in result.message

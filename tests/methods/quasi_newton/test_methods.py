@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from optlib import Objective, Status, linesearch, minimize, problems
 from optlib.methods import quasi_newton as qn
 from optlib.methods.newton import cholesky_direction, hybrid_direction
-from optlib.methods.quasi_newton.restart import shows_curvature
+from optlib.methods.quasi_newton.curvature import shows_curvature
 
 NAMES = ["bfgs", "dfp", "broyden-class", "bfgs-direct", "sr1"]
 PROBLEMS = [
@@ -39,9 +39,8 @@ def run(problem, method="bfgs", tol=None, **options):
 
 
 def plain(problem, **options):
-    """The method of the theorems: from H = I, never enlarged, with y as measured."""
-    bare = {"hess_inv0": np.eye(problem.n), "enlarge": False, "cubic": False}
-    return run(problem, **bare | options)
+    """The method of the theorems, by default from H = I."""
+    return run(problem, qn.bfgs, **{"H": np.eye(problem.n)} | options)
 
 
 def unit(phi, alpha):
@@ -78,7 +77,7 @@ def test_hess_inv_is_close_to_the_inverse_hessian(jac):
 
 @pytest.mark.parametrize("name", ["bfgs", "dfp", "broyden-class"])
 def test_every_matrix_is_positive_definite_and_meets_the_secant_equation(name):
-    h = run(ROSENBROCK, name, cubic=False).history
+    h = run(ROSENBROCK, name).history
     for H, s, y in zip(h.hess_inv, np.diff(h.x, axis=0), np.diff(h.grad, axis=0)):
         assert s @ y > 0
         assert eigvalsh(H)[0] > 0
@@ -125,7 +124,7 @@ def test_unit_step_sr1_has_the_inverse_after_n_steps_and_the_minimizer_after_one
 
 def test_direct_and_inverse_bfgs_take_the_same_steps():
     direct = run(ROSENBROCK, "bfgs-direct", hess0=np.eye(2), maxiter=12)
-    inverse = plain(ROSENBROCK, maxiter=12, search=qn.firm_wolfe)
+    inverse = plain(ROSENBROCK, maxiter=12, search=qn.strong_wolfe_for_bfgs)
     assert_allclose(direct.history.x, inverse.history.x, atol=1e-6)
     assert_allclose(direct.hess @ inverse.hess_inv, np.eye(2), atol=1e-4)
 
@@ -141,7 +140,7 @@ def test_safeguards_give_descent_from_an_indefinite_matrix(direction):
 
 
 def test_an_uphill_direction_leads_to_a_restart():
-    result = plain(ROSENBROCK, update=qn.sr1_inverse)
+    result = run(ROSENBROCK, update=qn.sr1_inverse, hess_inv0=np.eye(2), enlarge=False)
     assert result.success
     assert result.history.restart.any()
 
@@ -158,7 +157,7 @@ def test_a_search_without_the_curvature_condition_never_spoils_the_matrix():
 
 def test_bfgs_recovers_from_a_bad_matrix_far_sooner_than_dfp():
     problem = problems.quadratic(np.eye(2), x0=[0.03, 1.0])
-    options = {"hess_inv0": np.diag([1, 1e-3]), "search": unit}
+    options = {"H": np.diag([1, 1e-3]), "search": unit}
     bfgs = plain(problem, **options)
     dfp = plain(problem, update=qn.dfp_inverse, **options)
     assert bfgs.success and dfp.success
@@ -178,7 +177,6 @@ def test_superlinear_with_unit_steps_and_the_dennis_more_condition():
 
 def test_only_linear_at_a_singular_minimizer():
     options = {"search": unit, "hess_inv0": [[0.1]], "enlarge": False, "maxiter": 30}
-    options["cubic"] = False
     result = minimize(
         lambda x: x[0] ** 4, [1.0], jac=lambda x: 4 * x**3, tol=0, options=options
     )
@@ -191,13 +189,13 @@ def test_the_corrected_matrix_has_the_curvature_at_the_end_of_the_step():
         lambda x: x[0] ** 3 + x[0] ** 2,
         [1.0],
         jac=lambda x: 3 * x**2 + 2 * x,
-        options={"search": unit, "hess_inv0": [[0.1]], "maxiter": 1},
+        options={"search": unit, "hess_inv0": [[0.1]], "cubic": True, "maxiter": 1},
     )
     assert 1 / result.hess_inv[0, 0] == pytest.approx(6 * result.x[0] + 2)
 
 
 def test_only_a_young_matrix_is_enlarged():
-    h = run(problems.rosenbrock(1e4), cubic=False).history
+    h = run(problems.rosenbrock(1e4)).history
     pairs = zip(np.diff(h.x, axis=0)[1:], np.diff(h.grad, axis=0)[1:])
     bare = [
         np.allclose(qn.bfgs_inverse(old, s, y), new, atol=0)
@@ -264,6 +262,29 @@ def test_a_bad_first_matrix_is_refused(matrix, cause):
 def test_a_pair_lost_in_the_noise_of_differences_is_refused():
     x, s = np.ones(2), np.array([1e-7, 0.0])
     f = Objective(lambda x: 1e3 + x @ x, x)
-    assert shows_curvature(f, x, 1e6 * s, 2e6 * s) and not f.differences.central
-    assert not shows_curvature(f, x, s, 2 * s) and f.differences.central
-    assert shows_curvature(f, x, s, 2 * s) and not shows_curvature(f, x, s, -s)
+    assert shows_curvature(f, x, 1e6 * s, 2e12 * s @ s) and not f.differences.central
+    assert not shows_curvature(f, x, s, 2 * s @ s) and f.differences.central
+    assert shows_curvature(f, x, s, 2 * s @ s) and not shows_curvature(f, x, s, -s @ s)
+
+
+def test_without_its_refinements_the_named_method_is_the_printed_one():
+    named = run(ROSENBROCK, hess_inv0=np.eye(2), enlarge=False)
+    assert np.array_equal(named.history.x, plain(ROSENBROCK).history.x)
+
+
+def test_the_first_step_measures_the_first_matrix():
+    h = run(ROSENBROCK, maxiter=2).history
+    s, y = h.x[1] - h.x[0], h.grad[1] - h.grad[0]
+    assert_allclose(h.hess_inv[0], qn.bfgs_inverse(s @ y / (y @ y) * np.eye(2), s, y))
+    assert h.restart.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("H", [None, np.eye(2), -np.eye(2)])
+def test_search_or_restart_follows_the_gradient_unless_h_gives_descent(H):
+    x = np.array([-1.2, 3.0])
+    f = Objective(ROSENBROCK.fun, x, jac=ROSENBROCK.jac)
+    x_new, g, d, alpha, D = qn.search_or_restart(f, x, H, qn.firm_wolfe)
+    assert f(x_new) < f(x) and np.array_equal(x_new, x + alpha * d)
+    assert (D is None) == (H is not None and H[0, 0] > 0)
+    weighted = g if D is None else D * g
+    assert_allclose(d / norm(d), -weighted / norm(weighted))
