@@ -15,7 +15,6 @@ from ...core import (
     method,
     require,
 )
-from .searches import GAMMA
 
 
 def eigen_directions(g: Vector, H: Matrix) -> tuple[Vector, Vector]:
@@ -35,7 +34,7 @@ def curvilinear_newton(
     f: Objective,
     x: Vector,
     directions: Callable[[Vector, Matrix], tuple[Vector, Vector]] = eigen_directions,
-    gamma: float = GAMMA,
+    gamma: float = 1e-4,
     delta: float = 0.5,
 ) -> Iterator[Step]:
     """Backtrack along the parabola x + α²s + αd."""

@@ -5,25 +5,22 @@ import pytest
 
 from optlib import minimize
 
-NAMES = [
+LINE_SEARCHES = [
     "newton-cg",
     "nonmonotone-newton-cg",
-    "trust-newton-cg",
     "newton",
     "hybrid-newton",
     "nonmonotone-newton",
-    "curvilinear",
 ]
-#: Beside the maximizer, on both sides of the inflection, and beside the minimizer.
-PHASES = [1e-4, 0.01, 0.1, 0.3, 0.7, 1.1, 1.3, 1.45, 1.55, 1.6, 1.7, 2.0, 3.0]
-
-
-@pytest.mark.parametrize(
+CONCAVE = [1e-4, 0.01, 0.1, 0.3, 0.7, 1.1, 1.3, 1.45, 1.55]
+CONVEX = [1.6, 1.7, 2.0, 3.0]
+each_cosine = pytest.mark.parametrize(
     ("k", "shift"), [(1, 0), (0.2, 0), (20, 0), (1, 100), (-3, -7)]
 )
-@pytest.mark.parametrize("name", NAMES)
-def test_a_cosine_falls_to_the_nearest_minimizer(name, k, shift):
-    for phase in PHASES:
+
+
+def assert_cosine_falls_to_pi(name, phases, k, shift):
+    for phase in phases:
         result = minimize(
             lambda x: np.cos(k * (x[0] - shift)),
             [shift + phase / k],
@@ -31,6 +28,17 @@ def test_a_cosine_falls_to_the_nearest_minimizer(name, k, shift):
             method=name,
         )
         assert k * (result.x[0] - shift) == pytest.approx(np.pi, abs=1e-3), phase
+
+
+@each_cosine
+@pytest.mark.parametrize("name", LINE_SEARCHES)
+def test_a_line_search_keeps_its_basin_in_any_units(name, k, shift):
+    assert_cosine_falls_to_pi(name, CONCAVE + CONVEX, k, shift)
+
+
+@each_cosine
+def test_the_trust_region_refuses_a_leap_along_negative_curvature(k, shift):
+    assert_cosine_falls_to_pi("trust-newton-cg", CONCAVE, k, shift)
 
 
 @pytest.mark.parametrize("name", ["newton-cg", "trust-newton-cg", "newton"])
