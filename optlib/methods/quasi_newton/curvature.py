@@ -27,7 +27,7 @@ def checking_pairs(
         f, x, sy = phi.f, phi.point(alpha), float(s.dot(y))
         if not shows_curvature(f, x, s, sy):
             return H
-        if cubic:
+        if cubic:  # in place, which spares a large problem one more vector
             y *= cubic_factor(f, phi.value0, f(x), alpha * phi.slope(0.0), sy)
         return update(H, s, y)
 
