@@ -25,6 +25,8 @@ from .types import Vector, distance, norm
 #: ``complete(result, step)`` adds the fields of one kind of problem, given the last step.
 Completion: TypeAlias = Callable[[Result, Step], None]
 
+_INTERRUPTED = "The run was interrupted. Continue from result.x, the best point."
+
 
 class Driver:
     """One run of one method on one objective.
@@ -44,18 +46,17 @@ class Driver:
         self.f, self.method, self.options = f, method, options
         self.criterion, self.settings = criterion, settings
         local = criterion.is_local(f)
-        checks = for_criterion(criterion, local)
-        self.verifier = Verifier(f, criterion, checks, settings.escapes)
+        self.verifier = Verifier(for_criterion(criterion, local), settings.escapes)
         self.progress = Progress(f, criterion.uses_gradient)
         # tol=0 asks for every iteration.
-        self.watches_progress = local and criterion.uses_gradient and criterion.tol != 0
+        self.watches = local and criterion.uses_gradient and criterion.tol != 0
         self.step = self.lowest = Step(f.x0, fun=np.inf)
         self.observers: list[Observer] = []
 
     def run(self, observer: Observer, complete: Completion | None = None) -> Result:
         """Return the result. If the user's code raises, the exception carries the result."""
         with (
-            self.f.parallel(self.settings.workers),
+            self.f.calls.spread_over(self.settings.workers),
             progress_bar(self.f, self.settings.progress) as bar,
             # Trial points may overflow or leave the domain; such values are dealt with.
             np.errstate(over="ignore", invalid="ignore", divide="ignore"),
@@ -66,11 +67,10 @@ class Driver:
             except Stop as stop:
                 result = self._result(Reject(stop.status, stop.message), complete)
             except KeyboardInterrupt:
-                text = (
-                    "The run was interrupted. Continue from result.x, the best point."
+                warnings.warn(_INTERRUPTED, RuntimeWarning, stacklevel=3)
+                result = self._result(
+                    Reject(Status.INTERRUPTED, _INTERRUPTED), complete
                 )
-                warnings.warn(text, RuntimeWarning, stacklevel=3)
-                result = self._result(Reject(Status.INTERRUPTED, text), complete)
             except Exception as error:
                 if self.f.nfev > 1:
                     end = Reject(Status.ERROR, f"The run ended with {error!r}.")
@@ -95,21 +95,26 @@ class Driver:
 
     def _iterate(self) -> Verdict | None:
         """Run the method until there is a verdict, or None if it deserves a fresh start."""
-        remeasured = self.verifier.remeasured
+        f, remeasured = self.f, self.verifier.remeasured
         try:
             for step in self._steps():
-                if verdict := self._take(step) or self._watch(step):
+                verdict = self._take(step)
+                stagnant = (
+                    not verdict and self.watches and self.progress.stagnates(step.x)
+                )
+                if stagnant or (not verdict and vars(step).get("stalled")):
+                    verdict = self._judge_stall(final=False)
+                if verdict:
                     return verdict
                 self._require_iterations_left()
+            cause = "The method has no more steps to take."
         except Stop as stop:
             if stop.status != Status.STALLED:
                 raise
             cause = stop.message
-        else:
-            cause = "The method has no more steps to take."
-        if self.verifier.refine():  # forward differences may be all that is wrong
-            passed = self.criterion.passed(self.f, self.step)
-            return self._judge(passed) if passed else None
+        # Forward differences may be all that is wrong.
+        if self.criterion.uses_gradient and f.refine_differences():
+            return self._judge(self.criterion.passed(f, self.step), None)
         verdict = self._judge_stall(final=True)
         if verdict or self.verifier.remeasured > remeasured:
             return verdict
@@ -152,26 +157,23 @@ class Driver:
             f.history.append(step)
         for observe in self.observers if started else ():
             observe(step)
-        return self._judge(passed, previous=previous) if passed else None
+        return self._judge(passed, previous)
 
-    def _watch(self, step: Step) -> Verdict | None:
-        """Treat a run that gets nowhere as stalled, but let it go on if x is no solution."""
-        due = self.watches_progress and self.progress.is_due()
-        if (due and self.progress.stagnates()) or vars(step).get("stalled"):
-            return self._judge_stall(final=False)
-        if due and self.progress.creeps(step.x):
-            self.verifier.sharpen(step)
-        return None
-
-    def _judge(self, passed: str | None, **evidence: Any) -> Verdict | None:
-        case = Case(self.f, self.criterion, self.step, passed, **evidence)
-        return self.verifier.judge(case)
+    def _judge(self, passed: str | None, previous: Step | None) -> Verdict | None:
+        if not passed:
+            return None
+        return self.verifier.judge(
+            Case(self.f, self.criterion, self.step, passed, previous)
+        )
 
     def _judge_stall(self, final: bool) -> Verdict | None:
-        if self.step.fun == np.inf:
+        f, step = self.f, self.step
+        if step.fun == np.inf:
             return None
-        passed = self.criterion.passed(self.f, self.step)
-        return self._judge(passed, stalled=True, final=final)
+        passed = self.criterion.passed(f, step)
+        return self.verifier.judge(
+            Case(f, self.criterion, step, passed, None, True, final)
+        )
 
     def _require_iterations_left(self) -> None:
         maxiter = self.settings.maxiter

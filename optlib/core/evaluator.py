@@ -1,6 +1,7 @@
 """The calls of the user's function: counted, cached, recorded and kept within a budget."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -10,7 +11,7 @@ from .cache import Cache, Point
 from .history import History
 from .status import Status, Stop
 from .types import FAR
-from .workers import Call, Mapper
+from .workers import Call, Mapper, open_workers
 
 #: ``read(point, output)`` returns the value in what the user's function has returned.
 Reader: TypeAlias = Callable[[Point, Any], float]
@@ -60,6 +61,22 @@ class Evaluator:
             for point in batch:
                 self.value(point, read)
                 yield point
+
+    @contextmanager
+    def within(self, allowance: float) -> Iterator[None]:
+        """Raise ``AllowanceSpent`` if the block asks for more calls than these."""
+        self.allowance = self.nfev + allowance
+        try:
+            yield
+        finally:
+            self.allowance = np.inf
+
+    @contextmanager
+    def spread_over(self, workers: Any) -> Iterator[None]:
+        """Make the calls of the block in parallel, if the option ``workers`` says so."""
+        with open_workers(workers, self.call) as self.workers:
+            yield
+        self.workers = None
 
     def keep(self, point: Point, value: float) -> None:
         """Enter a call in the history, and remember the point if it is the lowest."""

@@ -1,8 +1,8 @@
 """The user's function as a method sees it: its values, and its derivatives."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from copy import copy, deepcopy
+from operator import attrgetter
 from typing import Any, Self
 
 import numpy as np
@@ -15,12 +15,16 @@ from .differences import LONGEST_STEP, Differences
 from .evaluator import Evaluator
 from .history import HISTORY_BYTES, History, Step
 from .line import Line
-from .scales import NEAR
+from .scales import NEAR, Stencil
 from .status import Status, Stop
 from .types import EPS, Matrix, Vector, groups, norm, square
-from .workers import Call, Mapper, open_workers
+from .workers import Call, Mapper
 
 _SCHEMES = ("2-point", "3-point")
+
+
+def _view(path: str, setter: Callable[[Any, Any], None] | None = None) -> Any:
+    return property(attrgetter(path), setter)
 
 
 class Objective:
@@ -34,6 +38,15 @@ class Objective:
 
     #: Whether f is known to have a lower bound, so that iterates which run away diverge.
     bounded_below = False
+
+    nfev: int = _view("calls.nfev")
+    maxfev: float = _view("calls.maxfev", lambda f, n: setattr(f.calls, "maxfev", n))
+    history: History = _view("calls.history")
+    best: Point | None = _view("calls.best")  #: the lowest point so far
+    workers: Mapper | None = _view("calls.workers")
+    #: The error of the values of f, if it is known to be larger than their rounding.
+    noise: float = _view("differences.noise", lambda f, level: f.allow_for_noise(level))
+    grain = noise
 
     def __init__(
         self,
@@ -59,7 +72,7 @@ class Objective:
         self.differences = Differences(self.x0, bounds, central=jac == "3-point")
         self.call = Call(fun, args if isinstance(args, tuple) else (args,))
         self.last_line: Line | None = None  #: the one that ``along`` made last
-        self._calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
+        self.calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
         self._jac, self._hess, self._hessp = jac, hess, hessp
         self._finite_gradient: Vector | None = None  # the last one that was checked
         self._last_hessian: tuple[Point, Any] | None = None
@@ -68,19 +81,14 @@ class Objective:
 
     def __call__(self, x: Vector) -> float:
         """Return f(x)."""
-        best = self._calls.best  # it outlives the cache, which holds few long vectors
+        best = self.calls.best  # it outlives the cache, which holds few long vectors
         point = best if best and x is best.x else self._find(x)
         return self._value_of(point) if point.value is None else point.value
 
     def map(self, points: Iterable[Vector]) -> Vector:
         """Return f at each point, in parallel if there are workers."""
-        found = self._calls.evaluated(map(self._find, points), self._read)
+        found = self.calls.evaluated(map(self._find, points), self._read)
         return np.array([point.value for point in found])
-
-    def sample(self, points: Iterable[Vector]) -> Matrix:
-        """Return a row of outputs for each of some points that are not worth caching."""
-        found = self._calls.evaluated(map(Point, points), self._read)
-        return np.array([self._outputs(point) for point in found])
 
     def grad(self, x: Vector) -> Vector:
         """Return the gradient, or end the run if it is not finite."""
@@ -138,10 +146,10 @@ class Objective:
         self._remember_hessian(point, H)
         return H
 
-    def rough_grad(self, x: Vector) -> Vector:
-        """Return the gradient by forward differences, whatever else is on offer."""
-        value = np.array([self(x)])
-        return self.differences.forward(self.sample, x, value, self.precision)[:, 0]
+    def stencil(self, x: Vector) -> Stencil:
+        """Return f's outputs at x, with the means to take differences of them."""
+        self._value_of(point := self._find(x))
+        return Stencil(self._sample, x, self._outputs(point), self.bounds)
 
     def along(self, x: Vector, d: Vector, line: type[Line] = Line) -> Line:
         """Return φ(α) = f(x + αd), for a line search."""
@@ -167,17 +175,10 @@ class Objective:
         """Return the change of f, near this value, that rounding alone may account for."""
         return 10 * self.precision * abs(value)
 
-    @property
-    def noise(self) -> float:
-        """The error of the values of f, if it is known to be larger than their rounding."""
-        return self.differences.noise
-
     def allow_for_noise(self, level: float) -> None:
         """Lengthen the difference steps to suit errors of this size in the values."""
         self.differences.noise = level
         self._forget_estimates()
-
-    grain = property(noise.fget, allow_for_noise, doc="Another name for ``noise``.")  # type: ignore[attr-defined]
 
     def refine_differences(self) -> bool:
         """Switch from forward to central differences. Return whether anything changed."""
@@ -188,41 +189,27 @@ class Objective:
         return True
 
     def widen_scales(self, x: Vector) -> bool:
-        """Give the size 1 to the variables that began tiny, if f ignores them on that scale.
+        """Enlarge the sizes that a tiny start suggests, if one call shows that f ignores them."""
+        at = self.stencil(x)
+        return self.differences.scales.widen(at, np.abs(at.fx).max(), jointly=True)
 
-        It takes one call, once. Return whether anything changed.
-        """
-        self(x)
-        outputs = self._outputs(self._find(x))
-        return self.differences.widen_together(self.sample, x, outputs)
-
-    def narrow_scales(self, x: Vector, axes: np.ndarray | None = None) -> bool:
+    def narrow_scales(self, x: Vector, suspects: np.ndarray | None = None) -> bool:
         """Look for variables that are far smaller than they seem. Return whether any is.
 
         The usual suspects are large ones, which may owe their size to an offset, and tiny
         ones, whose scale was guessed from a start at 0.
         """
-        size, scale = np.abs(x), self.scale(x)
-        if axes is None:
-            axes = np.flatnonzero(
-                (NEAR * scale > 1) | ((size > 0) & (size < NEAR * scale))
-            )
-        if not axes.size or self(x) == np.inf:
+        at, scales, size = self.stencil(x), self.differences.scales, self.scale(x)
+        if suspects is None:
+            suspects = (NEAR * size > 1) | ((x != 0) & (np.abs(x) < NEAR * size))
+        axes, noise = np.flatnonzero(suspects), self.precision * np.abs(at.fx).max()
+        unit = max(abs(self(x)), self.fall(x)) if at.fx.size == 1 else 0.0
+        # One joint measurement clears them all, as a rule.
+        if not (axes.size and noise < np.inf and scales.width(at, axes, noise, unit)):
             return False
-        at = self.sample, x, self._outputs(self._find(x))
-        noise = self.precision * np.abs(at[2]).max()
-        first = self.history[0].fun if len(self.history) else 0.0
-        unit = max(abs(self(x)), first - self(x)) if at[2].size == 1 else np.inf
-        if self.differences.valley_width(*at, axes, noise, unit) is None:
-            return False
-        if changed := self.differences.narrow(*at, groups(axes), noise, unit):
+        if changed := scales.narrow(at, groups(axes), noise, unit):
             self._forget_estimates()
         return changed
-
-    def narrow_scales_to(self, x: Vector, axes: np.ndarray, width: float) -> None:
-        """Take these variables to be of the size ``width`` while they stay near x."""
-        self.differences.scales.narrow(x, axes, width)
-        self._forget_estimates()
 
     def secant_step(self, x: Vector) -> float:
         """Return the relative step for differences of the gradient."""
@@ -239,59 +226,11 @@ class Objective:
         self.refine_differences()
         return min((self.precision * offset) ** 0.25, max(LONGEST_STEP, step))
 
-    # The record of the calls
+    # The record of the run
 
-    @property
-    def nfev(self) -> int:
-        """The number of calls so far."""
-        return self._calls.nfev
-
-    @property
-    def maxfev(self) -> float:
-        """The budget of calls."""
-        return self._calls.maxfev
-
-    @maxfev.setter
-    def maxfev(self, calls: float) -> None:
-        self._calls.maxfev = calls
-
-    @property
-    def history(self) -> History:
-        """The calls, and the steps that a driver has recorded."""
-        return self._calls.history
-
-    @property
-    def best(self) -> Point | None:
-        """The lowest point so far."""
-        return self._calls.best
-
-    @property
-    def workers(self) -> Mapper | None:
-        """The ``map`` that spreads calls over the workers, if there are any."""
-        return self._calls.workers
-
-    @property
-    def spare_calls(self) -> float:
-        """What is left of the current ``allowance``."""
-        return self._calls.allowance - self.nfev
-
-    @contextmanager
-    def allowance(self, calls: float) -> Iterator[None]:
-        """Raise ``AllowanceSpent`` if the block asks for more calls than these."""
-        self._calls.allowance = self.nfev + calls
-        try:
-            yield
-        finally:
-            self._calls.allowance = np.inf
-
-    @contextmanager
-    def parallel(self, workers: Any) -> Iterator[None]:
-        """Spread the calls that the block makes over these workers."""
-        try:
-            with open_workers(workers, self.call) as self._calls.workers:
-                yield
-        finally:
-            self._calls.workers = None
+    def fall(self, x: Vector) -> float:
+        """Return how far f has fallen from its first finite iterate to x."""
+        return next((s.fun for s in self.history if s.fun < np.inf), self(x)) - self(x)
 
     def annotate(self, step: Step) -> None:
         """Add to a step what is known of it, at no cost: the gradient and the line search."""
@@ -303,14 +242,14 @@ class Objective:
             if (slope := line.known_slope0) is not None:
                 details.setdefault("slope", slope)
             self.last_line = None
-        details["nfev"], details["njev"] = self._calls.nfev, self.njev
+        details["nfev"], details["njev"] = self.calls.nfev, self.njev
 
     # Other objectives made from this one
 
     def fresh(self, maxfev: float = np.inf, history_bytes: float = 0) -> Self:
         """Return the same functions and scales, with a new budget and nothing remembered."""
         f = copy(self)
-        f._calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
+        f.calls = Evaluator(self.call, self._new_cache(), maxfev, history_bytes)
         f.njev = f.nhev = 0
         f.last_line = f._last_hessian = None
         f.differences = deepcopy(self.differences)
@@ -318,11 +257,11 @@ class Objective:
 
     def adopt(self, x: Vector, value: float) -> None:
         """Record a call that a ``fresh`` copy has made."""
-        self._calls.keep(Point(x), value)
+        self.calls.keep(Point(x), value)
 
     def add_counts(self, nfev: int, njev: int, nhev: int) -> None:
         """Count the calls that a ``fresh`` copy has made."""
-        self._calls.nfev += nfev
+        self.calls.nfev += nfev
         self.njev, self.nhev = self.njev + njev, self.nhev + nhev
 
     def subproblem(
@@ -339,7 +278,7 @@ class Objective:
         return Cache(self.n)
 
     def _find(self, x: Vector) -> Point:
-        cache = self._calls.cache
+        cache = self.calls.cache
         if x is cache.latest.x:
             return cache.latest
         x = np.asarray(x, dtype=float)
@@ -350,14 +289,19 @@ class Objective:
         return cache.find(x)
 
     def _value_of(self, point: Point) -> float:
-        return self._calls.value(point, self._read)
+        return self.calls.value(point, self._read)
+
+    def _sample(self, points: Iterable[Vector]) -> Matrix:
+        # Such points are used once, so they are kept from crowding the cache.
+        found = self.calls.evaluated(map(Point, points), self._read)
+        return np.array([self._outputs(point) for point in found])
 
     def _outputs(self, point: Point) -> Vector:
         return np.array([point.value])
 
     def _forget_estimates(self) -> None:
         if not self.has_gradient:
-            self._calls.cache.forget_gradients()
+            self.calls.cache.forget_gradients()
 
     def _read(self, point: Point, output: Any) -> float:
         """Return the value in the user's output, and keep at the point what came with it."""
@@ -386,8 +330,9 @@ class Objective:
         if value == np.inf:
             return np.full(self.n, np.nan)
         self.njev += 1
-        outputs = self._outputs(point)
-        return self.differences(self.sample, point.x, outputs, self.precision)[0]
+        return self.differences(
+            self._sample, point.x, np.array([value]), self.precision
+        )[0]
 
     def _product(self, point: Point, v: Vector) -> Vector:
         if callable(self._hessp):

@@ -78,10 +78,10 @@ class Residuals(Objective):
             if not v.any():
                 return np.zeros(r.size)
             t = length / norm(v / scale)
-            ahead = (self.sample([x + t * v])[0] - r) / t
+            ahead = (self._sample([x + t * v])[0] - r) / t
             if np.isfinite(ahead).all() and not central:
                 return ahead
-            behind = (r - self.sample([x - t * v])[0]) / t
+            behind = (r - self._sample([x - t * v])[0]) / t
             sides = [side for side in (ahead, behind) if np.isfinite(side).all()]
             if not sides:
                 raise Stop(Status.NOT_FINITE, "fun is not finite on either side of x.")
@@ -98,7 +98,7 @@ class Residuals(Objective):
 
     def size(self, x: Vector) -> Vector:
         """Return ``scale``, but not narrowed for a variable near 0 to which r is sensitive."""
-        return self.differences.scales.within_valley(x, np.maximum(abs(x), self._floor))
+        return self.differences.scales(x, np.maximum(self._floor, self.typical_x))
 
     def rounding(self, x: Vector) -> Vector:
         """Estimate the rounding error in each residual, from the terms that cancel in it."""
@@ -182,7 +182,7 @@ class Residuals(Objective):
             output = self._jac(point.x.copy(), *self.call.args)
             return self._as_jacobian(output, point.extra, "jac")
         return self.differences(
-            self.sample, point.x, point.extra, self.precision, self._largest_term
+            self._sample, point.x, point.extra, self.precision, self._largest_term
         )
 
     def _as_jacobian(self, output: Any, r: Vector, source: str) -> Any:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..history import Step
 from ..objective import Objective
 from ..scales import NEAR
 from ..status import Status
-from ..types import Vector, norm
+from ..types import EPS, Vector, norm
 from .criteria import StoppingTest
 from .model import QuadraticModel, quadratic_model, secant
 from .neighbourhood import Neighbourhood
@@ -22,39 +23,36 @@ from .thresholds import CLEARLY, SHORT, TOLERANCE
 _ROUGH_RTOL, _FEW_SECANTS = 0.05, 3
 
 
-@dataclass(frozen=True)
-class Accept:
+class Accept(NamedTuple):
     """x is a solution."""
 
     message: str
     tolerance_met: bool
 
 
-@dataclass(frozen=True)
-class Reject:
+class Reject(NamedTuple):
     """x is no solution, and the run can do nothing about it."""
 
     status: Status
     message: str
 
 
-@dataclass(frozen=True)
-class Restart:
+class Restart(NamedTuple):
     """x is no solution, and the method should start again from this better point."""
 
     x: Vector
     otherwise: Reject | None = None  #: the verdict if no restart is left
 
 
-class Continue:
-    """x is no solution yet, but the method is on its way to one."""
+class Request(Enum):
+    """What a check may ask for before it gives a verdict."""
+
+    CONTINUE = "x is no solution yet, but the method is on its way to one"
+    REMEASURE = "the derivatives are better known now, so the criterion must look again"
 
 
-class Remeasure:
-    """The estimates of the derivatives have improved, so the criterion must look again."""
-
-
-Verdict: TypeAlias = Accept | Reject | Restart | Continue | Remeasure
+CONTINUE, REMEASURE = Request
+Verdict: TypeAlias = Accept | Reject | Restart | Request
 #: A check returns None if it has no objection.
 Check: TypeAlias = Callable[["Case"], Verdict | None]
 
@@ -123,12 +121,7 @@ class Case:
     def doubtful(self) -> bool:
         """Whether a small gradient needs confirming."""
         near, previous = self.near, self.previous
-        if (
-            self.stalled
-            or self.refuted
-            or previous is None
-            or "grad" not in vars(previous)
-        ):
+        if self.stalled or self.refuted or not (previous and "grad" in vars(previous)):
             return True
         g = self.f.grad(near.x)
         s, y = (near.x - previous.x) / near.scale, near.scale * (g - previous.grad)
@@ -137,32 +130,35 @@ class Case:
         return bool(
             self.idle.all()
             or (constant & (self.idle | (g == 0)) & near.free).any()
-            or not _explains(near, previous.x, previous.fun, previous.grad)
-            or (self.criterion.automatic and _far_to_go(near, s, y))
+            or not _explains(near, previous)
+            or (self.criterion.automatic and (self.steep or _far_to_go(near, s, y)))
         )
 
+    @property
+    def steep(self) -> bool:
+        """Whether the slope is out of keeping with the value of f.
 
-def _explains(near: Neighbourhood, y: Vector, value: float, g: Vector) -> bool:
-    """Tell whether the gradients at x and y give the change of f, by the trapezoidal rule."""
-    s = y - near.x
-    a, b = near.f.grad(near.x) @ s, g @ s
-    error = abs(value - near.level - (a + b) / 2)
-    # The longer the move, the further a small error in the gradient may have misplaced x.
+        Dennis and Schnabel's relative gradient is tiny at a minimizer, or huge if f is 0 there.
+        """
+        slope, level = np.abs(self.near.g).sum(), abs(self.near.level)
+        return bool(SHORT * level < slope < CLEARLY * level / SHORT)
+
+
+def _explains(near: Neighbourhood, previous: Step) -> bool:
+    """Tell whether the gradients give the last change of f, by the trapezoidal rule."""
+    s = previous.x - near.x
+    a, b = near.f.grad(near.x) @ s, previous.grad @ s
+    error = abs(previous.fun - near.level - (a + b) / 2)
+    # The longer the step, the further a small error in the gradient may have misplaced x.
     share = SHORT / max(np.abs(s / near.scale).max(), SHORT) / CLEARLY
     return bool(error <= share * (abs(a) + abs(b)) + near.rounding)
 
 
 def _far_to_go(near: Neighbourhood, s: Vector, y: Vector) -> bool:
-    """Estimate the distance to the minimizer from f's value, and from the last secant (s, y)."""
-    g, level = np.abs(near.g), abs(near.level)
-    # Dennis and Schnabel's relative gradient is tiny at a minimizer, or huge if f is 0 there.
-    if SHORT * level < g.sum() < CLEARLY * level / SHORT:
-        return True
-    distance = norm(g) * np.abs(s).max() / (norm(y) or np.nan)
-    if not (distance <= SHORT or distance * norm(g) <= near.worthwhile):
-        return True
+    """Follow the last secant (s, y) to the gradient's zero: in all, and in each variable."""
+    g = np.append(np.abs(near.g), norm(near.g))
+    s, y = np.append(np.abs(s), np.abs(s).max()), np.append(np.abs(y), norm(y))
+    distances = g * s / np.maximum(y, EPS * g.max() or 1.0)
     # The secant of one variable is often long by chance, so alone it counts for less.
-    distances = g * np.abs(s) / np.where(y == 0, np.inf, np.abs(y))
-    return bool(
-        ((distances > CLEARLY * NEAR) & (g * distances > near.worthwhile)).any()
-    )
+    far = distances > np.append(np.full(near.f.n, CLEARLY * NEAR), SHORT)
+    return bool((far & (g * distances > near.worthwhile)).any())

@@ -1,36 +1,33 @@
 """The checks that a claim of success must survive. Each looks for one way to be wrong."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..scales import NEAR
 from ..status import Status
 from ..types import Vector, groups, norm
-from .case import Case, Check, Continue, Reject, Remeasure, Restart, Verdict
+from .case import CONTINUE, REMEASURE, Case, Check, Reject, Restart, Verdict
 from .criteria import StoppingTest, near_an_edge
 from .derivative import contradicts_gradient
-from .neighbourhood import Neighbourhood
 from .precision import noise_level
-from .thresholds import CLEARLY, RADIUS, SHORT, TOLERANCE
-
-
-def early_claim(case: Case) -> Verdict | None:
-    """At x0 a small gradient may only mean that f is small. One call down it tells."""
-    if not (case.criterion.automatic and len(case.f.history) == 1) or case.stalled:
-        return None
-    if case.f.has_gradient or not (near := case.near).g.any():
-        return None  # only the price of central differences is worth saving
-    y = near.point(-NEAR * near.g / np.abs(near.g).max())
-    return Continue() if case.f(y) < near.level - near.worthwhile else None
+from .thresholds import CLEARLY, SHORT, TOLERANCE
 
 
 def forward_differences(case: Case) -> Verdict | None:
     """A forward difference can vanish, or mislead, by rounding alone. Take central ones."""
-    return Remeasure() if case.f.refine_differences() else None
+    return REMEASURE if case.f.refine_differences() else None
 
 
-def tiny_start(case: Case) -> Verdict | None:
-    """An entry of x0 such as 1e-12 may have been meant as 0, and not as a size."""
-    return Remeasure() if case.f.widen_scales(case.step.x) else None
+def wrong_scales(case: Case) -> Verdict | None:
+    """A tiny start may have been meant as 0; a date, or a start at 0, may hide a tiny size."""
+    f, x = case.f, case.step.x
+    if case.stalled:
+        return REMEASURE if f.widen_scales(x) or f.narrow_scales(x) else None
+    # The tolerance on a step is what such a size decides, if all the variables are tiny.
+    unseen = not (case.near.derivatives or f.x0.any()) and np.abs(x).max() < NEAR
+    narrowed = unseen and case.criterion.automatic and f.narrow_scales(x, x == x)
+    return REMEASURE if narrowed or (case.doubtful and f.widen_scales(x)) else None
 
 
 def noise(case: Case) -> Verdict | None:
@@ -41,14 +38,9 @@ def noise(case: Case) -> Verdict | None:
     if (level := float(noise_level(case.near)[0])) <= f.rounding_error(case.step.fun):
         return None
     # A valley narrower than the steps of that estimate looks just like noise.
-    if not f.narrow_scales(case.step.x, np.arange(f.n)):
+    if not f.narrow_scales(case.step.x, case.near.free):
         f.allow_for_noise(level)
-    return Remeasure()
-
-
-def narrow_valley(case: Case) -> Verdict | None:
-    """A run may stall because a variable, such as a date, is far smaller than it seems."""
-    return Remeasure() if case.stalled and case.f.narrow_scales(case.step.x) else None
+    return REMEASURE
 
 
 def wrong_gradient(case: Case) -> Verdict | None:
@@ -73,13 +65,12 @@ def remaining_decrease(case: Case) -> Verdict | None:
     if not case.doubtful or not case.near.g.any() or (model := case.model) is None:
         return None
     near = case.near
-    unfinished = model.distance > SHORT and model.gain > near.worthwhile
-    if not case.may_restart or (unfinished and model.gain > TOLERANCE * near.fall):
-        return Continue() if unfinished else None
-    if CLEARLY * model.distance < SHORT:
-        return None
-    lower = near.lower_point(model.newton_step)  # f may level off, or go on as x³ does
-    return Continue() if unfinished else _restart(lower)
+    unfinished = (model.distance > SHORT or case.steep) and model.gain > near.worthwhile
+    # Where little is left, f may also level off, or go on falling as x³ does.
+    little = not unfinished or model.gain <= TOLERANCE * near.fall
+    curious = case.may_restart and little and CLEARLY * model.distance > SHORT
+    lower = near.lower_point(model.newton_step) if curious else None
+    return CONTINUE if unfinished else _restart(lower)
 
 
 def runaway_valley(case: Case) -> Verdict | None:
@@ -94,37 +85,27 @@ def neglected_variables(case: Case) -> Verdict | None:
     """A variable whose size was guessed wrongly can seem settled. Search along its axis."""
     if not (_may_search(case) and case.criterion.automatic):
         return None
-    near = case.near
-    for axes in groups(np.flatnonzero(_unsettled(case))):
-        d = np.zeros(case.f.n)
-        d[axes] = 1.0
-        # A start at 0 tells nothing of a variable's size, so even NEAR may be far too long.
-        first = NEAR if case.f.x0[axes].any() else _first_length(near, d)
-        if (lower := near.lower_either_way(near.tangent(d), first)) is not None:
-            if first < NEAR and (width := np.abs(lower - near.x).max()) < NEAR:
-                case.f.narrow_scales_to(lower, axes, width)
-            return Restart(lower)
-    return None
+    near, axes = case.near, np.arange(case.f.n)
+    moves = (np.isin(axes, group) for group in groups(axes[_unsettled(case)]))
+    return search(case, (near.tangent(d.astype(float)) for d in moves))
 
 
 def negative_curvature(case: Case) -> Verdict | None:
     """A method that was given a stationary point has learnt nothing about its kind."""
     if not _may_search(case) or case.criterion.sets_curvature:
         return None
-    near = case.near
-    idle = case.idle[near.free]
-    unexplored = idle.all() if near.derivatives else idle.any()
-    if not (idle.size and (unexplored or case.refuted or _rose(case))):
+    near, idle = case.near, case.idle[case.near.free]
+    # A method that seeks any zero of the gradient may also have climbed to one.
+    climbed = near.fall < 0 and not vars(case.f.history[0]).get("maxcv")
+    unexplored = idle.all() if near.derivatives and not case.stalled else idle.any()
+    if not (idle.size and (unexplored or climbed or case.refuted)):
         return None
-    directions = []
-    if (model := case.model) and model.curvatures[0] <= TOLERANCE * model.curvatures[
-        -1
-    ]:
+    model, directions = case.model, []
+    if model and model.curvatures[0] <= TOLERANCE * model.curvatures[-1]:
         directions.append(model.least_curved)
     if near.derivatives:  # f may fall on one side only, as x³ does
         directions.append(near.generic_tangent)
-    found = (y for d in directions if (y := near.lower_either_way(d)) is not None)
-    return _restart(next(found, None))
+    return search(case, directions)
 
 
 def pole(case: Case) -> Verdict | None:
@@ -145,18 +126,10 @@ def pole(case: Case) -> Verdict | None:
     return None
 
 
-_SEARCHES = (runaway_valley, neglected_variables, negative_curvature)
-WITH_DERIVATIVES = (
-    early_claim,
-    forward_differences,
-    tiny_start,
-    narrow_valley,
-    noise,
-    wrong_gradient,
-    remaining_decrease,
-    *_SEARCHES,
-)
-WITHOUT_DERIVATIVES = (tiny_start, pole, *_SEARCHES)
+_SEARCHES = runaway_valley, neglected_variables, negative_curvature
+ESTIMATES = forward_differences, wrong_scales
+WITH_DERIVATIVES = *ESTIMATES, noise, wrong_gradient, remaining_decrease, *_SEARCHES
+WITHOUT_DERIVATIVES = wrong_scales, pole, *_SEARCHES
 
 
 def for_criterion(criterion: StoppingTest, local: bool) -> tuple[Check, ...]:
@@ -172,9 +145,10 @@ def _may_search(case: Case) -> bool:
     return case.may_restart and bool(case.claim)
 
 
-def _rose(case: Case) -> bool:
-    """Tell whether f is higher than at a feasible start, as when a method seeks any zero slope."""
-    return case.near.fall < 0 and not vars(case.f.history[0]).get("maxcv")
+def search(case: Case, directions: Iterable[Vector]) -> Restart | None:
+    """Restart from the first clearly lower point along these directions, either way."""
+    found = (y for d in directions if (y := case.near.lower_either_way(d)) is not None)
+    return _restart(next(found, None))
 
 
 def _restart(lower: Vector | None) -> Restart | None:
@@ -194,19 +168,3 @@ def _unsettled(case: Case) -> np.ndarray:
     sizes = np.maximum(np.abs(near.x), np.abs(f.x0))
     unresolved = (sizes > 0) & (SHORT * sizes < vars(case.step).get("size", 0.0))
     return near.free & (case.idle | case.refuted | unresolved.any())
-
-
-def _first_length(near: Neighbourhood, d: Vector) -> float:
-    """Shorten a move while a lower point may lie between its two higher ends."""
-    t, shortest = NEAR, max(NEAR * np.abs(d * near.x / near.scale).max(), 1e-40)
-    while t > CLEARLY * shortest:
-        a, b = near.f.map([near.point(t * d), near.point(-t * d)]) - near.level
-        if not 0 < min(a, b) <= max(a, b) < np.inf:
-            break
-        parabola_gain = (a - b) ** 2 / (8 * (a + b))
-        if not (
-            parabola_gain > near.margin or min(a, b) > RADIUS * abs(near.level) > 0
-        ):
-            break
-        t /= CLEARLY
-    return t

@@ -83,6 +83,10 @@ def quadratic_model(
         for _ in range(2):  # once is not enough in floating point
             residual -= (V @ residual) @ V
         full = len(V) >= min(dimension, _DIMENSION, f.n, max(_NUMBERS // f.n, 2))
-        if full or norm(residual) <= rtol or f.spare_calls < price + ALLOWANCE / 4:
+        if (
+            full
+            or norm(residual) <= rtol
+            or f.calls.allowance - f.nfev < price + ALLOWANCE / 4
+        ):
             return model
         s, y = secant(near, residual, length, rough)

@@ -31,8 +31,7 @@ class Neighbourhood:
     def __init__(self, f: Objective, step: Step, derivatives: bool = True) -> None:
         self.f, self.step, self.derivatives = f, step, derivatives
         self.x, self.level, self.scale = step.x, f(step.x), f.scale(step.x)
-        first = next((s.fun for s in f.history if s.fun < np.inf), self.level)
-        self.fall = first - self.level  #: what the run has gained
+        self.fall = f.fall(step.x)
 
     # The feasible set
 
@@ -71,8 +70,10 @@ class Neighbourhood:
     def gradient(self, y: Vector, rough: bool = False) -> Vector:
         """Return the tangent part of the gradient at y, in units of each variable's size."""
         f = self.f
-        rough = not self.derivatives or (rough and not f.has_gradient)
-        g = f.rough_grad(y) if rough else f.unchecked_grad(y)
+        if self.derivatives and (f.has_gradient or not rough):
+            g = f.unchecked_grad(y)
+        else:
+            g = f.differences.forward(f.stencil(y), f.precision)[:, 0]
         if not np.isfinite(g).all():
             return g
         return self.tangent(self.scale * self.reduced(y, g))
@@ -126,7 +127,7 @@ class Neighbourhood:
 
     # The search for a lower point
 
-    def lower_point(self, d: Vector, first: float = NEAR) -> Vector | None:
+    def lower_point(self, d: Vector) -> Vector | None:
         """Go out along d until f rises, and return the lowest point if it is clearly lower.
 
         Where f is still falling fast at the radius, the search goes on, each time within
@@ -136,7 +137,7 @@ class Neighbourhood:
             return None
         d = d / longest
         points, gains = [self.x], [0.0]
-        for t in self._lengths(d, first, gains):
+        for t in self._lengths(d, gains):
             y = self.point(t * d)
             if np.array_equal(y, points[-1]) and len(points) > 1:
                 break  # a bound is in the way
@@ -148,13 +149,12 @@ class Neighbourhood:
             self._require_minimum(points[int(np.argmax(gains))], max(gains))
         return points[int(np.argmax(gains))] if max(gains) > self.margin else None
 
-    def lower_either_way(self, d: Vector, first: float = NEAR) -> Vector | None:
+    def lower_either_way(self, d: Vector) -> Vector | None:
         """Return the lower of what ``lower_point`` finds along d and along -d."""
-        found = [self.lower_point(d, first), self.lower_point(-d, first)]
+        found = [self.lower_point(d), self.lower_point(-d)]
         return min((y for y in found if y is not None), key=self.f, default=None)
 
-    def _lengths(self, d: Vector, first: float, gains: list[float]) -> Iterator[float]:
-        yield from np.geomspace(first, NEAR, int(np.log2(NEAR / first) / 2), False)
+    def _lengths(self, d: Vector, gains: list[float]) -> Iterator[float]:
         tried = 0.0
         for t in _LENGTHS:
             if self.thorough or abs(gains[-1]) > self.rounding or t >= RADIUS * tried:

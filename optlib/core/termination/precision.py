@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..objective import Objective
 from ..scales import NEAR
 from ..types import Vector
 from .model import quadratic_model
@@ -22,9 +21,10 @@ def noise_level(near: Neighbourhood) -> Vector:
     Fourth differences remove the smooth part, and their median ignores a single jump or kink.
     The line is lengthened if f is so coarse that most of its values there are equal.
     """
-    f, d = near.f, _inward(near.f, near.x, near.scale * np.abs(near.generic()))
+    f, at = near.f, near.f.stencil(near.x)
     for h in (3 * f.precision**0.5, SHORT / 10, SHORT):
-        values = f.sample(f.project(near.x + k * h * d) for k in range(_SAMPLES))
+        d = at.inward(_SAMPLES * h * near.scale * np.abs(near.generic())) / _SAMPLES
+        values = at.sample(f.project(near.x + k * d) for k in range(_SAMPLES))
         if np.diff(values, axis=0).any(axis=1).all():
             break
     roughness = np.median(np.abs(np.diff(values, 4, axis=0)), axis=0)
@@ -43,40 +43,33 @@ def at_working_precision(
     f = near.f
     resolution = f.differences.scales.error(near.x, f.precision) ** 0.5
     travelled = np.abs((near.x - f.x0) / near.scale).max()
+    # A run that was thrown uphill can stall where no model means anything.
     if near.fall < 0 and travelled > NEAR:
-        return (
-            None  # a run that was thrown uphill can stall where no model means anything
-        )
+        return None
     if not near.g.any():
         return AtPrecision("x is stationary: there is no direction in which f falls.")
-    model = quadratic_model(near, f.secant_step(near.x), rtol=TOLERANCE)
-    if model is None:
+    if (model := quadratic_model(near, f.secant_step(near.x), TOLERANCE)) is None:
         return None
-    unit = max(near.fall, abs(near.level))
-    if f.noise > TOLERANCE * max(unit, model.curvatures[-1]):
-        return None  # the model itself is mostly noise
+    unit, highest = max(near.fall, abs(near.level)), model.curvatures[-1]
+    if f.noise and (
+        f.noise > TOLERANCE * (unit if travelled > NEAR else max(unit, highest))
+        or near.lower_either_way(model.least_curved) is not None
+    ):
+        return None  # the model is mostly noise, or hides a valley's floor
     # The step is short beside a pole too, but there it has much to gain.
     slight = model.gain <= TOLERANCE * unit
+    short = np.all(np.abs(model.newton_step) <= resolution)
     if model.gain <= max(near.rounding, rounding) or (
-        np.all(np.abs(model.newton_step) <= resolution)
-        and (slight or travelled <= NEAR)
+        short and (slight or travelled <= NEAR)
     ):
         return AtPrecision(
             "x is a minimizer to working precision: a Newton step from it would change "
             "f or x by no more than rounding allows us to see."
         )
     # If so short a move changes f by all it is worth, the sizes of the variables are wrong.
-    sized = model.curvatures[-1] * NEAR**2 <= unit
-    if lenient and slight and sized and model.distance <= SHORT:
+    if lenient and slight and highest * NEAR**2 <= unit and model.distance <= SHORT:
         return AtPrecision(
             "x is as near a minimizer as the method can get: a Newton step from it would "
             f"change no variable by more than {model.distance:.1g} of its size."
         )
     return None
-
-
-def _inward(f: Objective, x: Vector, d: Vector) -> Vector:
-    """Turn the entries of a positive d towards the further bound."""
-    if f.bounds is None:
-        return d
-    return np.where(f.bounds.upper - x < x - f.bounds.lower, -d, d)

@@ -17,7 +17,7 @@ class Progress:
     def __init__(self, f: Objective, uses_gradient: bool) -> None:
         self.f, self.uses_gradient = f, uses_gradient
         self._far = FAR * max(1.0, norm(f.x0))
-        self._lows = np.inf, np.inf  # of f and of the gradient's norm
+        self._lows = np.full(2, np.inf)  # of f and of the gradient's norm
         self._patience = PATIENCE
 
     def require_finite(self, step: Step, previous: Step, size: float) -> None:
@@ -49,29 +49,31 @@ class Progress:
                 "method with a line search.",
             )
 
-    def is_due(self) -> bool:
-        """Tell whether it is time for a look. Each look that finds trouble doubles the wait."""
-        return len(self.f.history) % self._patience == 0
+    def stagnates(self, x: Vector) -> bool:
+        """Tell, now and then, whether the run has been getting nowhere.
 
-    def stagnates(self) -> bool:
-        """Tell whether neither f nor its gradient has set a record since the last look.
-
-        Some methods never stall, but move about for ever in the last digits of x.
+        Some methods never stall. They move about for ever in the last digits of x, or creep
+        by steps shorter than the differences that guide them.
         """
-        recent = self.f.history[-self._patience :]
-        value = min(step.fun for step in recent)
-        slope = min(vars(step).get("grad_norm", np.inf) for step in recent)
-        low_value, low_slope = self._lows
-        self._lows = min(value, low_value), min(slope, low_slope)
-        falling = value + self.f.rounding_error(value) < low_value
-        return self._trouble(not (falling or slope < 0.99 * low_slope))
-
-    def creeps(self, x: Vector) -> bool:
-        """Tell whether the steps have lately been shorter than those of a forward difference."""
-        lengths = [vars(s).get("length", np.inf) for s in self.f.history[-PATIENCE:]]
-        shortest = self.f.precision**0.5 * norm(self.f.scale(x))
-        return self._trouble(bool(np.median(lengths) < shortest))
-
-    def _trouble(self, found: bool) -> bool:
-        self._patience *= 1 + found
-        return found
+        f = self.f
+        if len(f.history) % self._patience:
+            return False
+        value, slope, length = np.transpose(
+            [
+                [
+                    vars(step).get(name, np.inf)
+                    for name in ("fun", "grad_norm", "length")
+                ]
+                for step in f.history[-self._patience :]
+            ]
+        )
+        lows = np.array(
+            [value.min() + f.rounding_error(value.min()), slope.min() / 0.99]
+        )
+        record = (lows < self._lows).any()
+        self._lows = np.minimum(self._lows, [value.min(), slope.min()])
+        creeps = not f.has_gradient and np.median(length) < f.precision**0.5 * norm(
+            f.scale(x)
+        )
+        self._patience *= 1 + (stagnant := bool(creeps or not record))
+        return stagnant

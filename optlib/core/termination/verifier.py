@@ -1,18 +1,14 @@
 """Put each claim of a run to its checks, within one budget of calls."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..evaluator import AllowanceSpent
-from ..history import Step
-from ..objective import Objective
 from ..status import Status, Stop
 from ..types import norm
-from .case import Accept, Case, Check, Continue, Reject, Remeasure, Restart, Verdict
-from .criteria import StoppingTest
+from .case import REMEASURE, Accept, Case, Check, Reject, Request, Restart, Verdict
 from .precision import AtPrecision
 from .thresholds import ALLOWANCE, PROGRESS
 
@@ -23,91 +19,62 @@ _NO_RESTART_LEFT = Reject(
 )
 
 
+@dataclass
 class Verifier:
-    """Gives the verdicts of one run. ``escapes`` is the most restarts that it may order."""
+    """Puts the claims of one run to its checks, and keeps their budget."""
 
-    def __init__(
-        self,
-        f: Objective,
-        criterion: StoppingTest,
-        checks: Sequence[Check],
-        escapes: int,
-    ) -> None:
-        self.f, self.criterion, self.checks, self.escapes = (
-            f,
-            criterion,
-            checks,
-            escapes,
-        )
-        self.calls = 0  #: of f, by the checks
-        self.remeasured = 0  #: how often the estimates of the derivatives have changed
-        self._restarts = 0
-        self._refuted_slope = np.inf  # the gradient's norm at the last Continue
+    checks: Sequence[Check]
+    escapes: int  #: the most restarts that the checks may order
+    restarts: int = 0
+    calls: int = 0  #: of f, by the checks
+    remeasured: int = 0  #: how often they have improved the derivatives
+    refuted_slope: float = (
+        np.inf
+    )  #: the gradient's norm when they last said to continue
 
-    def refine(self) -> bool:
-        """Switch to central differences: a forward one can vanish, or mislead, by rounding."""
-        changed = self.criterion.uses_gradient and self.f.refine_differences()
-        self.remeasured += changed
-        return changed
-
-    def sharpen(self, step: Step) -> None:
-        """Improve the estimates of the derivatives in every way, for a run that creeps."""
-        self.refine()
-        with suppress(AllowanceSpent), self._budget():
-            self.remeasured += self.f.narrow_scales(step.x)
-
-    def judge(self, case: Case) -> Verdict | None:
+    def judge(self, case: Case) -> Accept | Reject | Restart | None:
         """Judge a step that has passed or stalled. None means that it is no solution."""
-        told_to_go_on = self._refuted_slope < np.inf and not case.stalled
-        if told_to_go_on and PROGRESS * norm(case.near.g) > self._refuted_slope:
+        sent_on = self.refuted_slope < np.inf
+        if (
+            sent_on
+            and not case.stalled
+            and PROGRESS * norm(case.near.g) > self.refuted_slope
+        ):
             return None
-        case.refuted = self._restarts > 0 or self._refuted_slope < np.inf
-        case.may_restart = self.escapes > 0
+        case.refuted, case.may_restart = sent_on or self.restarts > 0, self.escapes > 0
         verdict = self._check(case)
-        while isinstance(verdict, Remeasure):
-            case = replace(case, passed=self.criterion.passed(self.f, case.step))
+        while verdict is REMEASURE:
+            self.remeasured += not case.f.noise  # a fresh start is no cure for noise
+            case = replace(case, passed=case.criterion.passed(case.f, case.step))
             verdict = self._check(case) if case.passed or case.stalled else None
-        if isinstance(verdict, Continue):
-            self._refuted_slope = norm(case.near.g)
+        if isinstance(verdict, Request):
+            self.refuted_slope = norm(case.near.g)
             return None
         if isinstance(verdict, Restart):
-            self._restarts, self._refuted_slope = self._restarts + 1, np.inf
-            if self._restarts > self.escapes:
+            self.restarts, self.refuted_slope = self.restarts + 1, np.inf
+            if self.restarts > self.escapes:
                 return verdict.otherwise or _NO_RESTART_LEFT
         return verdict
 
     def _check(self, case: Case) -> Verdict | None:
         """Run the checks. If the calls run out, a claim stands unless they have beaten it."""
-        f, record = self.f, self.f.best
+        f, before = case.f, case.f.nfev
+        of_method = before - self.calls
         try:
-            with self._budget():
-                for check in self.checks:
-                    if verdict := check(case):
-                        self.remeasured += (
-                            isinstance(verdict, Remeasure) and not f.noise
-                        )
-                        return verdict
+            with f.calls.within(ALLOWANCE + of_method - self.calls):
+                verdicts = (check(case) for check in self.checks)
+                if verdict := next(filter(None, verdicts), None):
+                    return verdict
                 claim = case.claim
         except (AllowanceSpent, Stop) as end:
             if isinstance(end, Stop) and end.status != Status.MAXFEV:
                 raise
-            claim = vars(case).get("claim") if case.stalled else case.passed
-            lowest = f.best.value if f.best and f.best is not record else None
-            if lowest is not None and lowest < case.near.level - case.near.margin:
-                claim = None
+            lowest = f.history.evaluations[before:].min(initial=np.inf)
+            beaten = lowest < case.near.level - case.near.margin
+            claim = None if beaten else vars(case).get("claim", case.passed)
             if not claim and isinstance(end, Stop):
                 raise
-        if not claim:
-            return None
-        met = bool(case.passed) and not isinstance(claim, AtPrecision)
-        return Accept(str(claim), tolerance_met=met)
-
-    @contextmanager
-    def _budget(self) -> Iterator[None]:
-        before = self.f.nfev
-        of_method = before - self.calls
-        try:
-            with self.f.allowance(ALLOWANCE + of_method - self.calls):
-                yield
         finally:
-            self.calls += self.f.nfev - before
+            self.calls += f.nfev - before
+        met = bool(case.passed) and not isinstance(claim, AtPrecision)
+        return Accept(str(claim), tolerance_met=met) if claim else None

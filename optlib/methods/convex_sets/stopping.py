@@ -1,7 +1,7 @@
 """The criteria of success on a convex set."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class SmallGradientMapping(SmallProjectedGradient):
         if self.project is None:
             return super().residual(f, step)
         x, g = step.x, f.grad(step.x)
-        return _gradient_mapping(self.project, x, g, _short_step(f, x))
+        return _gradient_mapping(self.project, x, g, _short_step(f, x, g))
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
         size = float(np.abs(self.residual(f, step) * f.scale(step.x)).max())
@@ -138,11 +138,12 @@ class _ByProjection(Neighbourhood):
         return self._project(y)
 
     def reduced(self, y: Vector, g: Vector) -> Vector:
-        return _gradient_mapping(self._project, y, g, self._s)
-
-    @cached_property
-    def _s(self) -> float:
-        return _short_step(self.f, self.x)
+        # One s serves x and its neighbours, unless the gradient is far larger there.
+        s = min(
+            _short_step(self.f, self.x, self.f.grad(self.x)),
+            2 * _short_step(self.f, y, g),
+        )
+        return _gradient_mapping(self._project, y, g, s)
 
 
 class _ByVertices(Neighbourhood):
@@ -159,9 +160,9 @@ def _gradient_mapping(project: Projection, x: Vector, g: Vector, s: float) -> Ve
     return (x - project(x - s * g)) / s if s else g
 
 
-def _short_step(f: Objective, x: Vector) -> float:
+def _short_step(f: Objective, x: Vector, g: Vector) -> float:
     """Return the s for which sg is a hundredth of x, whatever the units of f; 0 if g is."""
-    return float(0.01 * f.scale(x).max() / (np.abs(f.grad(x)).max() or np.inf))
+    return float(0.01 * f.scale(x).max() / (np.abs(g).max() or np.inf))
 
 
 def _lost_in_rounding(f: Objective, x: Vector, size: float) -> AtPrecision | None:

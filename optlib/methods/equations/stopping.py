@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import Residuals, Status, Step, StoppingTest, Vector, norm
 from ...core.termination.case import Case, Reject, Verdict
-from ...core.termination.checks import narrow_valley
+from ...core.termination.checks import wrong_scales
 from ...core.termination.criteria import Unit, tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision, noise_level
@@ -52,7 +52,7 @@ class SmallResidual(StoppingTest):
     """
 
     uses_gradient = True
-    checks = (narrow_valley, underflow, _no_root)
+    checks = (wrong_scales, underflow, _no_root)
 
     def __init__(
         self,

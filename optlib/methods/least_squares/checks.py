@@ -10,6 +10,7 @@ from ...core import Residuals, Status, Step, Vector, norm
 from ...core.jacobians import DENSE_LIMIT, column_norms
 from ...core.scales import RESOLVED
 from ...core.termination.case import Case, Reject, Restart, Verdict
+from ...core.termination.checks import search
 from ...core.termination.derivative import contradicts_gradient
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.thresholds import CLEARLY, RADIUS, TOLERANCE
@@ -49,11 +50,10 @@ def hidden_descent(case: Case) -> Verdict | None:
     """The linear model is silent on a saddle, a maximum or a plateau: search its null space."""
     if not case.may_restart or _is_exact(case) or (case.stalled and not case.final):
         return None
-    for d in _null_directions(case.f, case.step.x):
-        if (lower := case.near.lower_either_way(d)) is not None:
-            advice = case.criterion.advice(case.f, case.step)
-            text = f"There are lower points that the Jacobian hides. {advice}"
-            return Restart(lower, Reject(Status.STALLED, text))
+    if restart := search(case, _null_directions(case.f, case.step.x)):
+        advice = case.criterion.advice(case.f, case.step)
+        text = f"There are lower points that the Jacobian hides. {advice}"
+        return Restart(restart.x, Reject(Status.STALLED, text))
     return None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import Residuals, Step, StoppingTest, Vector, norm
 from ...core.jacobians import column_norms, reciprocal, scale_columns
-from ...core.termination.checks import forward_differences, narrow_valley
+from ...core.termination.checks import ESTIMATES
 from ...core.termination.criteria import tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision, at_working_precision, noise_level
@@ -27,13 +27,7 @@ class SmallGaussNewtonStep(StoppingTest):
     """
 
     uses_gradient = True
-    checks = (
-        forward_differences,
-        narrow_valley,
-        wrong_jacobian,
-        hidden_descent,
-        evaporation,
-    )
+    checks = *ESTIMATES, wrong_jacobian, hidden_descent, evaporation
 
     def __init__(
         self,
