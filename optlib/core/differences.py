@@ -22,7 +22,7 @@ class Differences:
     """
 
     def __init__(self, x0: Vector, box: Box | None, central: bool = False) -> None:
-        self.central, self.scales = central, Scales(x0)
+        self.central, self.scales = central, Scales(x0, box)
         self.noise = 0.0  #: an error of the values beyond their relative rounding
         self.steepest = 0.0  #: the greatest slope so far, times its variable's size
         self._n, self._box = x0.size, box

@@ -104,7 +104,7 @@ class Driver:
                 )
                 if stagnant or (not verdict and vars(step).get("stalled")):
                     verdict = self._judge_stall(final=False)
-                if verdict:
+                if verdict or (stagnant and self.verifier.remeasured > remeasured):
                     return verdict
                 self._require_iterations_left()
             cause = "The method has no more steps to take."

@@ -72,9 +72,13 @@ class Scales:
     it is for a date.
     """
 
-    def __init__(self, x0: Vector) -> None:
+    def __init__(self, x0: Vector, box: Box | None) -> None:
         self._x0 = x0
         self._valley: tuple[Vector, Vector] | None = None  # its centre and its width
+        if box is not None:  # bounds on a large variable state its width
+            width = np.maximum(box.upper - box.lower, 1.0)
+            if (narrow := width < NEAR * np.abs(x0)).any():
+                self._valley = x0.copy(), np.where(narrow, width, np.inf)
 
     # These are made on demand, since a large run with a gradient may never need them.
     @cached_property

@@ -113,7 +113,9 @@ class Neighbourhood:
     @property
     def negligible(self) -> float:
         """The decrease that a solution may leave."""
-        return max(self.rounding, NEGLIGIBLE * max(self.fall, abs(self.level)))
+        # A far start inflates the fall, so that counts for less.
+        unit = max(abs(self.level), self.fall / CLEARLY**2)
+        return max(self.rounding, NEGLIGIBLE * unit)
 
     @property
     def worthwhile(self) -> float:

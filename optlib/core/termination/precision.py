@@ -22,8 +22,9 @@ def noise_level(near: Neighbourhood) -> Vector:
     The line is lengthened if f is so coarse that most of its values there are equal.
     """
     f, at = near.f, near.f.stencil(near.x)
-    for h in (3 * f.precision**0.5, SHORT / 10, SHORT):
+    for h in (3 * f.precision**0.5, SHORT / 10, NEAR):
         d = at.inward(_SAMPLES * h * near.scale * np.abs(near.generic())) / _SAMPLES
+        d = (near.x + d) - near.x  # so that rounding leaves the points on a line
         values = at.sample(f.project(near.x + k * d) for k in range(_SAMPLES))
         if np.diff(values, axis=0).any(axis=1).all():
             break
