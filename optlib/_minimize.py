@@ -57,13 +57,14 @@ def minimize(
         constraints: One or a sequence of ``LinearConstraint``, ``NonlinearConstraint`` and
             dicts ``{"type": "eq" or "ineq", "fun": c, "jac": ..., "args": ...}``, where
             ``"ineq"`` means c(x) ≥ 0. ``keep_feasible`` needs, and selects, a barrier method.
-        tol: The tolerance of the method's stopping test (``gtol`` or ``xtol``).
+        tol: The tolerance of the method's stopping test (``gtol`` or ``xtol``). A run that
+            rounding stops short of it may still succeed, with ``tolerance_met`` False.
         callback: Called after each iteration as ``callback(xk)`` or
             ``callback(intermediate_result)``. It may raise ``StopIteration``.
         options: ``maxiter``, ``maxfev``, ``workers``, ``progress``, ``disp``,
             ``history_bytes``, the tolerances, the method's own keyword parameters, and
             ``escapes``: how often the run may jump from a false solution to a lower
-            point (10). With 0 the method's own test has the last word, unless ``jac`` is wrong.
+            point (10). With 0 no lower point is sought.
 
     Returns:
         The result with its history. A run that fails, or is interrupted with Ctrl-C, returns

@@ -175,6 +175,12 @@ def test_a_wrong_gradient_is_no_success(name, rng):
         assert result.fun <= p.fun(p.x0) or "maxcv" in result
 
 
+@pytest.mark.parametrize("name", SMOOTH)
+def test_a_gradient_that_wrongly_vanishes_is_named(name, rng):
+    result = Bowl(rng, n=3).run(name, jac=np.zeros_like, maxiter=40)
+    assert not result.success and "jac" in result.message, result
+
+
 @pytest.mark.parametrize("name", LOCAL)
 def test_values_that_are_not_finite_are_avoided(name, rng):
     p, bad = Bowl(rng), rng.choice([np.nan, np.inf, -np.inf])

@@ -83,13 +83,16 @@ def test_a_search_that_ends_against_failed_calls_says_so():
     assert result.x == pytest.approx(0.3, abs=1e-6) and "edge" in result.message
 
 
-def test_a_probe_outside_the_domain_is_harmless():
+@pytest.mark.parametrize("error", [ValueError, ZeroDivisionError, KeyError])
+def test_an_error_in_a_probe_is_the_users_to_see(error):
     def picky(x):
-        if x[0] != 1:
-            raise ValueError("math domain error")
-        return 0.0
+        if x[0] != 0:
+            raise error("a bug")
+        return 1.0
 
-    assert minimize(picky, [1.0], jac=lambda x: 0 * x).success
+    with pytest.raises(error, match="a bug") as caught:
+        minimize(picky, [0.0], jac=lambda x: -np.sin(x))
+    assert caught.value.result.status == Status.ERROR and caught.value.result.fun == 1
 
 
 def test_probes_keep_within_bounds():
