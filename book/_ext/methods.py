@@ -99,8 +99,10 @@ def shown(value: Any) -> str:
 
 def default_of(owner: Any, option: inspect.Parameter) -> str:
     if option.default is None:
-        return words_for(owner, option.name)["none"].format(owner)
-    return shown(option.default)
+        text = words_for(owner, option.name)["none"].format(owner)
+    else:
+        text = shown(option.default)
+    return re.sub(r"(?<=\de-)0", "", text)  # 1e-6, where Python writes 1e-06
 
 
 def option_list(owner: Any, options: list[inspect.Parameter]) -> str:
@@ -170,8 +172,10 @@ def traits(method: Method, chapter: str) -> str:
     }
     honoured = ", ".join(what for what in able if able[what])
     options = ", ".join(f"`{name}`" for name in method.test_options if name != "tol")
+    package = ".".join(options_of(method)[0].__module__.split(".")[:3])
     facts = [
         f"[Chapter {int(chapter[:2])}](../chapters/{chapter}.ipynb)",
+        f"In `{package}`",
         f"Honours {honoured}" if honoured else "No bounds or constraints",
         f"Stops by {link('criterion', method.stop.__name__)} ({options})",
     ]
