@@ -60,7 +60,7 @@ def least_squares(
         kwargs: Keyword arguments for them.
         callback: Called after each iteration as ``callback(xk)`` or
             ``callback(intermediate_result)``. It may raise ``StopIteration``.
-        options: Those of :func:`minimize`, the method's own, and ``escapes``: how often the
+        options: Those common to all methods, the method's own, and ``escapes``: how often the
             run may jump to a lower point that a singular Jacobian hides (10).
 
     Returns:

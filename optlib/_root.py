@@ -41,7 +41,7 @@ def root(
             units of each equation.
         callback: Called after each iteration as ``callback(x, F)``, ``callback(xk)`` or
             ``callback(intermediate_result)``. It may raise ``StopIteration``.
-        options: Those of :func:`minimize`, the method's own, ``fatol`` (the same as ``tol``),
+        options: Those common to all methods, the method's own, ``fatol`` (the same as ``tol``),
             ``xtol``, and ``escapes``: how often the run may jump to a lower point that a
             singular Jacobian hides (10).
 
