@@ -16,10 +16,10 @@ from ...core import (
     Step,
     Stop,
     Vector,
-    convert,
     norm,
     require,
 )
+from ...core.convert import as_operator, as_real_array
 from ...core.history import HISTORY_BYTES
 from .linear import cg_steps, cgls_steps
 
@@ -89,7 +89,7 @@ def cgls(
     b = _as_vector(b, "b")
     require(np.ndim(A) == 2, "A must be an array, a sparse matrix or a LinearOperator.")
     n = np.shape(A)[1]
-    A = convert.as_operator(A, (b.size, n), f"A, for a b of {b.size} entries,")
+    A = as_operator(A, (b.size, n), f"A, for a b of {b.size} entries,")
     counted = _Counted(A)
     try:
         scale = norm(A.T @ b)
@@ -147,28 +147,25 @@ def _solve(
     maxiter = max(10 * x.size, 1000) if maxiter is None else maxiter
     require(rtol >= 0 and atol >= 0, "rtol and atol must not be negative.")
     require(maxiter >= 0, "maxiter must not be negative.")
-    history = History(history_bytes)
+    history, stop = History(history_bytes), None
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        at = q.completed(q.measure(x))
-        history.append(at)
+        history.append(at := q.completed(q.measure(x)))
         scale = q.scale or at.grad_norm
         target = max(rtol * scale, atol)
-        # The updated gradient drifts from the true one, which alone can confirm success.
-        # If it does not, the iteration starts again from the true one.
-        stop = None
-        while stop is None and not at.grad_norm <= target < np.inf:
-            x, stop = _advance(q, at.x, max(target, EPS * scale), maxiter, history)
+        # Residual replacement: the updated gradient drifts from the true one, which alone
+        # can confirm success. If it does not, the iteration starts again from the true one.
+        while not (met := bool(at.grad_norm <= target < np.inf)) and stop is None:
+            x, stop = _iterate(q, at.x, max(target, EPS * scale), maxiter, history)
             at, before = q.completed(q.measure(x)), at
             if stop is None and not at.grad_norm < before.grad_norm / 2:
                 stop = Stalled(
                     f"Rounding holds the gradient's norm at {at.grad_norm:.2g}. The matrix "
                     "may be singular, badly scaled or very badly conditioned."
                 )
-    if stop is None or at.grad_norm <= target < np.inf:
-        status = Status.CONVERGED
+    status = Status.CONVERGED
+    if met or stop is None:
         message = f"The gradient is within tolerance: its norm is {at.grad_norm:.2g}."
     elif stop.status == Status.STALLED and at.grad_norm < EPS**0.5 * scale:
-        status = Status.CONVERGED
         message = f"The gradient's norm, {at.grad_norm:.2g}, is at working precision."
     else:
         status, message = stop.status, stop.message
@@ -179,7 +176,7 @@ def _solve(
         success=status == Status.CONVERGED,
         status=status,
         message=message,
-        tolerance_met=bool(at.grad_norm <= target < np.inf),
+        tolerance_met=met,
         nit=len(history) - 1,
         nfev=0,
         njev=0,
@@ -189,7 +186,7 @@ def _solve(
     )
 
 
-def _advance(
+def _iterate(
     q: _Quadratic, x: Vector, target: float, maxiter: int, history: History
 ) -> tuple[Vector, Stop | None]:
     """Iterate until the updated gradient meets the target, or else say what prevented it."""
@@ -204,14 +201,14 @@ def _advance(
                 return x, None
     except Stop as stop:
         return x, stop
-    return x, Stop(
-        Status.MAXITER,
-        f"The limit of {maxiter} iterations is reached. Raise maxiter, or precondition.",
+    text = (
+        f"The limit of {maxiter} iterations is reached. Raise maxiter, or precondition."
     )
+    return x, Stop(Status.MAXITER, text)
 
 
 def _as_vector(value: Any, name: str) -> Vector:
-    v = convert.as_real_array(value, name)
+    v = as_real_array(value, name)
     require(v.ndim == 1 and v.size, f"{name} must be a vector, not of shape {v.shape}.")
     require(np.isfinite(v).all(), f"{name} must be finite, but it holds NaN or inf.")
     return v
@@ -224,7 +221,7 @@ def _as_start(x0: Any, n: int) -> Vector:
 
 
 def _as_symmetric(matrix: Any, n: int, name: str) -> Any:
-    matrix = convert.as_operator(matrix, (n, n), name)
+    matrix = as_operator(matrix, (n, n), name)
     if not isinstance(matrix, LinearOperator):
         largest = abs(matrix).max()
         require(largest < np.inf, f"{name} must be finite, but it holds NaN or inf.")

@@ -7,7 +7,7 @@ from ...core import Line, Objective, Vector
 
 def within_bounds(f: Objective, x: Vector) -> Vector:
     """Project on the bounds of f, if it has any."""
-    return x if f.bounds is None else f.bounds.project(x)
+    return f.project(x)
 
 
 def blocked(f: Objective, x: Vector, d: Vector) -> np.ndarray:
@@ -39,9 +39,6 @@ class Arc(Line):
             slope = float(self.f.unchecked_grad(y) @ (moving * self.d))
             self._slopes[alpha] = slope if np.isfinite(slope) else np.inf
         return self._slopes[alpha]
-
-    def slope_is_free(self, alpha: float) -> bool:
-        return self.f.known_gradient(self.point(alpha)) is not None
 
 
 class FlatArc(Arc):

@@ -65,7 +65,7 @@ def projection_arc(
         g, t = f.grad(x), s
         while not f(y := project(x - t * g)) - f(x) <= gamma * g @ (y - x) < 0:
             t *= delta
-            if t * (g @ g) <= 0.1 * f.precision * abs(f(x)) or np.all(x - t * g == x):
+            if 100 * t * (g @ g) <= f.rounding_error(f(x)) or np.all(x - t * g == x):
                 raise Stalled("The search along the arc found no lower point.")
         x = y
         yield Step(x, s=t)

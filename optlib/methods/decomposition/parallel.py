@@ -1,20 +1,11 @@
 """Jacobi's method, whose blocks can be solved at the same time."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...core import (
-    Objective,
-    Stalled,
-    Status,
-    Step,
-    Stop,
-    Vector,
-    method,
-    require,
-)
+from ...core import Objective, Stalled, Status, Step, Stop, Vector, method, require
 from .blocks import Block, as_blocks, replaced
 from .solvers import BlockSolver, as_solvers
 
@@ -50,60 +41,50 @@ def jacobi(
             raise Stalled("No block can lower f.")
 
 
-class _Outcome(NamedTuple):
-    """What a worker sends back: a block's values and f there, or an error; and its calls."""
-
-    found: tuple[Vector, float] | BaseException
-    counts: tuple[int, int, int]
-    calls: list[tuple[Vector, float]]
-
-
 def _solve_apart(
     f: Objective, x: Vector, blocks: list[Block], solvers: list[BlockSolver]
-) -> tuple[list[Vector], list[float]]:
-    """Give each block a copy of f and a share of the budget, and add their calls to f's."""
+) -> Iterator[Any]:
+    """Return the new values of each block, and f there. The blocks share the budget."""
     spare = f.maxfev - f.nfev - 2  # two calls judge the result
     share = np.floor(spare / len(blocks))
     tasks: list[Any] = [
         (f.fresh(share, np.inf), x, *job) for job in zip(blocks, solvers)
     ]
     outcomes = []
-    for found, counts, calls in (f.workers or map)(_solve_alone, tasks):
+    for outcome, counts, calls in (f.workers or map)(_solve_alone, tasks):
         f.add_counts(*counts)
         for point, value in calls:
             f.adopt(point, value)
-        if isinstance(found, KeyboardInterrupt):
-            raise found
-        outcomes.append(found)
-    parts, values = [], []
-    for found in outcomes:
-        if _is_out_of_calls(found):
+        if isinstance(outcome, KeyboardInterrupt):
+            raise outcome
+        outcomes.append(outcome)
+    for outcome in outcomes:
+        if _is_out_of_calls(outcome):
             raise Stop(
                 Status.MAXFEV,
                 f"Too little of the budget of {f.maxfev:.0f} calls is left for another "
                 "iteration. Raise options['maxfev'], or continue from result.x.",
             )
-        if isinstance(found, Exception):
-            raise found
-        parts.append(found[0])
-        values.append(found[1])
-    return parts, values
+        if isinstance(outcome, Exception):
+            raise outcome
+    return zip(*outcomes)
 
 
-def _solve_alone(task: Any) -> _Outcome:
+def _solve_alone(task: Any) -> tuple[Any, tuple[int, int, int], list[Any]]:
+    """Return the block's values with f there, or an error; then the counts and the calls."""
     f, x, block, solve = task
-    found: tuple[Vector, float] | BaseException
+    outcome: tuple[Vector, float] | BaseException
     try:
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             y = replaced(x, block, solve(f, x.copy(), block))
-            found = y[block], f(y)
+            outcome = y[block], f(y)
     except (Exception, KeyboardInterrupt) as error:  # returned, so that no call is lost
-        found = error
-    if _is_out_of_calls(found) and f.nfev and f.best.value < f.history.evaluations[0]:
-        found = f.best.x[block], f.best.value
-    calls = list(zip(f.history.points, f.history.evaluations))
-    return _Outcome(found, (f.nfev, f.njev, f.nhev), calls)
+        outcome = error
+    values = f.history.evaluations
+    if _is_out_of_calls(outcome) and f.nfev and f.best.value < values[0]:
+        outcome = f.best.x[block], f.best.value
+    return outcome, (f.nfev, f.njev, f.nhev), list(zip(f.history.points, values))
 
 
-def _is_out_of_calls(found: object) -> bool:
-    return isinstance(found, Stop) and found.status == Status.MAXFEV
+def _is_out_of_calls(outcome: object) -> bool:
+    return isinstance(outcome, Stop) and outcome.status == Status.MAXFEV

@@ -12,7 +12,7 @@ from ...core import Objective, Stalled, Step, Vector, method, norm, require
 from .blocks import Block, as_block, as_blocks, replaced
 from .solvers import BlockSolver, as_solvers, block_armijo, block_minimum
 
-Selection: TypeAlias = Callable[[Objective, Vector, int], ArrayLike]
+WorkingSetRule: TypeAlias = Callable[[Objective, Vector, int], ArrayLike]
 
 
 @method("gauss-seidel")
@@ -89,7 +89,7 @@ def sliding_window(
 def working_set(
     f: Objective,
     x: Vector,
-    select: Selection = largest_partials,
+    select: WorkingSetRule = largest_partials,
     solve: BlockSolver = block_minimum,
 ) -> Iterator[Step]:
     """In iteration k, update the variables that ``select(f, x, k)`` names."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...core import Objective, SmallSize, Step, Vector, method, require
 from .directions import Directions
 from .lattice import first_alpha, poll_set
-from .polls import Poll, first_improvement, inside, sweep
+from .polls import Poll, first_improvement, sweep
 
 
 @method("compass", stop=SmallSize, bounds=True)
@@ -52,7 +52,7 @@ def hooke_jeeves(
         while True:
             x, previous = y, x
             yield Step(x, move=move, alpha=alpha)
-            y, move = sweep(f, inside(f, x + (x - previous)), alpha * D), "pattern"
+            y, move = sweep(f, f.project(x + (x - previous)), alpha * D), "pattern"
             # A sweep that returns to x may miss it by rounding, and seem to be lower.
             if not f(y) < f(x) or (abs(y - x) <= 1e-3 * alpha * abs(D).max(0)).all():
                 break

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from ...core import Objective, SmallSize, Step, Vector, method, require
 from .directions import Directions
 from .lattice import first_alpha, mesh_basis, nearest_on_mesh, poll_set
-from .polls import Poll, inside, sweep
+from .polls import Poll, sweep
 
 #: ``search(path, alpha)`` proposes points, given the distinct iterates so far.
 Search: TypeAlias = Callable[[Sequence[Vector], float], Iterable[Vector]]
@@ -41,11 +41,11 @@ def pattern_search(
     D, alpha, path = poll_set(f, directions, G), first_alpha(x, alpha), [x]
     while True:
         proposals = (nearest_on_mesh(y, x, alpha * G) for y in search(path, alpha))
-        lower = (y for y in proposals if f(inside(f, y)) < f(x))
+        lower = (y for y in map(f.project, proposals) if f(y) < f(x))
         y, move = next(lower, None), "search"
         if y is None:
             y, move = poll(f, x, alpha * D), "poll"
-        if f(y := inside(f, y)) < f(x):
+        if f(y := f.project(y)) < f(x):
             path.append(x := y)
             yield Step(x, move=move, alpha=alpha)
             alpha *= tau**coarsen

@@ -14,12 +14,12 @@ Poll: TypeAlias = Callable[[Objective, Vector, Matrix], Vector]
 def first_improvement(f: Objective, x: Vector, steps: Matrix) -> Vector:
     """Take the first step that lowers f."""
     fx = f(x)
-    return next((y for y in inside(f, x + steps) if f(y) < fx), x)
+    return next((y for y in f.project(x + steps) if f(y) < fx), x)
 
 
 def complete_poll(f: Objective, x: Vector, steps: Matrix) -> Vector:
     """Try every step, in parallel if there are workers, and take the best."""
-    points = inside(f, np.vstack([x, x + steps]))
+    points = f.project(np.vstack([x, x + steps]))
     return points[np.argmin(f.map(points))]  # x comes first, so it wins a tie
 
 
@@ -28,11 +28,6 @@ def sweep(f: Objective, x: Vector, steps: Matrix) -> Vector:
     taken = np.zeros_like(x)
     for s in steps:
         undoes_last_step = (s == -taken).all()
-        if not undoes_last_step and f(y := inside(f, x + s)) < f(x):
+        if not undoes_last_step and f(y := f.project(x + s)) < f(x):
             x, taken = y, s
     return x
-
-
-def inside(f: Objective, points: Matrix) -> Matrix:
-    """Return the point or points, moved to the nearest place within the bounds, if any."""
-    return points if f.bounds is None else f.bounds.project(points)

@@ -19,7 +19,7 @@ from .stopping import SmallResidual
 
 #: The methods of ``root``. A second name is that of the nearest relative in SciPy.
 registry = Registry()
-# A root is worth a gamble: the first trial is Newton's full step.
+# With an infinite first radius, the first trial is Newton's full step.
 _trust_region = partial(levenberg_marquardt, initial_trust_radius=float("inf"))
 registry("trust-newton", "lm")(partial(_trust_region, solve=exact_or_dogleg_step))
 registry("dogleg", "hybr")(partial(_trust_region, solve=dogleg_step))

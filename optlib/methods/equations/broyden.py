@@ -8,7 +8,7 @@ import numpy as np
 from ...core import Residuals, Step, Vector, norm, require
 from ...core.convert import as_operator
 from .linear import factorized
-from .newton import backtrack, require_visible
+from .newton import backtrack, stall_if_negligible
 
 
 def broyden(
@@ -20,22 +20,22 @@ def broyden(
     with a new Jacobian. A new one is also computed after ``memory`` corrections.
     """
     require(memory >= 1, "memory must be at least 1.")
-    H = InverseMatrix(f.jacobian_operator(x) if B0 is None else B0, f.n)
+    H = InverseJacobian(f.jacobian_operator(x) if B0 is None else B0, f.n)
     while True:
         F = f.residual(x)
         s = -(H @ F)
         failed = safeguard and not norm(f.residual(x + s)) <= 0.999 * norm(F)
         if restart := failed or len(H.factors) >= memory:
-            H = InverseMatrix(f.jacobian_operator(x), f.n)
+            H = InverseJacobian(f.jacobian_operator(x), f.n)
             s = -(H @ F)
             s = s * (backtrack(f, x, s) if safeguard else 1.0)
         x, x_old = x + s, x
         yield Step(x, step=s, restart=restart)
-        require_visible(f, x_old, s)
+        stall_if_negligible(f, x_old, s)
         H.update(s, f.residual(x) - F)
 
 
-class InverseMatrix:
+class InverseJacobian:
     """H = B⁻¹, as (I + uₖvₖᵀ)···(I + u₁v₁ᵀ)B₀⁻¹. A sparse B₀ thus keeps its advantage."""
 
     def __init__(self, B0: Any, n: int) -> None:

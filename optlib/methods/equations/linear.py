@@ -58,7 +58,7 @@ def dogleg_step(J: Any, F: Vector, radius: float) -> Vector:
 
 
 def exact_or_dogleg_step(J: Any, F: Vector, radius: float) -> Vector:
-    """Cut Newton's step short in the best way where an SVD is cheap, and else by the dogleg."""
+    """Solve the trust-region subproblem exactly where an SVD is cheap, or by the dogleg."""
     if F.size > DENSE_LIMIT:
         return dogleg_step(J, F, radius)
     newton = factorized(J)(-F)

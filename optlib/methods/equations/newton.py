@@ -25,7 +25,7 @@ def damped_newton(
 
 
 def adaptive_forcing(size: float, previous: float) -> float:
-    """Ask the linear solver for much only when the last Newton step has achieved much."""
+    """Return 0.9 (‖Fₖ‖/‖Fₖ₋₁‖)², kept between 1e-6 and 0.1."""
     return min(max(0.9 * (size / previous) ** 2, 1e-6), 0.1)
 
 
@@ -63,11 +63,11 @@ def backtrack(
     size, alpha = measure(f.residual(x)), 1.0
     while not size - measure(f.residual(x + alpha * d)) >= gamma * alpha * size:
         alpha /= 2
-        require_visible(f, x, alpha * d)
+        stall_if_negligible(f, x, alpha * d)
     return alpha
 
 
-def require_visible(f: Residuals, x: Vector, s: Vector) -> None:
+def stall_if_negligible(f: Residuals, x: Vector, s: Vector) -> None:
     """Stall if the step is too short to change x, or is not finite."""
     if not (np.isfinite(s).all() and (np.abs(s) > EPS * f.scale(x)).any()):
         raise Stalled("The search found no smaller residual, however short its step.")

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...core import Residuals, Step, Vector, norm, require
-from .newton import require_visible
+from .newton import stall_if_negligible
 
 #: ``rule(s, y, k)`` returns μ, a number that stands in for the Jacobian.
 ScaleRule: TypeAlias = Callable[[Vector, Vector, int], float]
@@ -39,7 +39,7 @@ def nonmonotone_residual(
     """Step along ±F/μ, and accept what is clearly below the worst of the recent values."""
     require(memory >= 0 and 0 < gamma < 1, "Need memory ≥ 0 and 0 < gamma < 1.")
     F, recent = f.residual(x), deque([f(x)], maxlen=memory + 1)
-    mu = first = _first_scale(f, x)
+    mu = first = _first_mu(f, x)
     for k in count():
         d, W = -F / mu, max(recent)
         alpha = search_both_ways(f, x, d, W, gamma)
@@ -48,7 +48,7 @@ def nonmonotone_residual(
         yield Step(x, direction=d, alpha=alpha, mu=mu, reference=W)
         F, F_old = f.residual(x), F
         recent.append(f(x))
-        mu = _clipped(rule(s, F - F_old, k), abs(first))
+        mu = _safeguarded(rule(s, F - F_old, k), abs(first))
 
 
 def search_both_ways(
@@ -58,7 +58,7 @@ def search_both_ways(
     value, alpha = f(x), 1.0
     while W - f(x + alpha * d) < gamma * alpha**2 * value:
         alpha = -alpha if alpha > 0 else -alpha / 2
-        require_visible(f, x, alpha * d)
+        stall_if_negligible(f, x, alpha * d)
     return alpha
 
 
@@ -74,25 +74,25 @@ def watchdog_residual(
     require(patience >= 1, "patience must be at least 1.")
     require(memory >= 0 and 0 < gamma < 1, "Need memory ≥ 0 and 0 < gamma < 1.")
     recent, fits = deque([f(x)], maxlen=memory + 1), count()
-    mu = first = _first_scale(f, x)
+    mu = first = _first_mu(f, x)
     while True:
         F, W = f.residual(x), max(recent)
         z, Fz, d = x, F, -F / mu
         for _ in range(patience):
             s, z = -Fz / mu, z - Fz / mu
             y, Fz = f.residual(z) - Fz, f.residual(z)
-            mu = _clipped(rule(s, y, next(fits)), abs(first))
+            mu = _safeguarded(rule(s, y, next(fits)), abs(first))
             if (accepted := bool(f(z) <= (1 - gamma) * W)) or f(z) == np.inf:
                 break
         if not accepted:
             z = x + search_both_ways(f, x, d, W, gamma) * d
-            mu = _clipped(rule(z - x, f.residual(z) - F, next(fits)), abs(first))
+            mu = _safeguarded(rule(z - x, f.residual(z) - F, next(fits)), abs(first))
         x = z
         yield Step(x, accepted=accepted, reference=W)
         recent.append(f(x))
 
 
-def _first_scale(f: Residuals, x: Vector) -> float:
+def _first_mu(f: Residuals, x: Vector) -> float:
     """Measure how fast F changes along F, but keep the first step within the size of x."""
     F = f.residual(x)
     u = F / norm(F)
@@ -101,7 +101,7 @@ def _first_scale(f: Residuals, x: Vector) -> float:
     return float(np.copysign(max(norm(Ju), least), u @ Ju))
 
 
-def _clipped(mu: float, usual: float) -> float:
+def _safeguarded(mu: float, usual: float) -> float:
     """Keep the size of μ within a factor 1e30 of the usual one, and keep its sign."""
     if not np.isfinite(mu) or mu == 0:
         return usual

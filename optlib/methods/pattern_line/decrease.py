@@ -9,16 +9,6 @@ from ...core import Objective, Vector, norm
 Expansion: TypeAlias = Callable[[Objective, Vector, Vector, float, float, float], float]
 
 
-def within(f: Objective, z: Vector) -> Vector:
-    """Return z, or the nearest point within the bounds."""
-    return z if f.bounds is None else f.bounds.project(z)
-
-
-def moved(f: Objective, y: Vector, s: Vector) -> Vector:
-    """Return y + s, cut short by the bounds."""
-    return within(f, y + s)
-
-
 def sufficient(f: Objective, y: Vector, z: Vector, gamma: float) -> bool:
     """Tell whether the move from y to z gains at least γ‖z - y‖²."""
     gain, length = f(y) - f(z), norm(z - y)
@@ -30,7 +20,7 @@ def expand_while_sufficient(
 ) -> float:
     """Multiply the step by delta for as long as the decrease stays sufficient."""
     while True:
-        z, further = moved(f, y, alpha * p), moved(f, y, delta * alpha * p)
+        z, further = f.project(y + alpha * p), f.project(y + delta * alpha * p)
         if (further == z).all() or not sufficient(f, y, further, gamma):
             return alpha
         alpha *= delta
@@ -41,7 +31,7 @@ def expand_while_falling(
 ) -> float:
     """Multiply the step by delta while the decrease is sufficient and f still falls."""
     while True:
-        z, further = moved(f, y, alpha * p), moved(f, y, delta * alpha * p)
+        z, further = f.project(y + alpha * p), f.project(y + delta * alpha * p)
         if not (f(further) < f(z) and sufficient(f, y, further, gamma)):
             return alpha
         alpha *= delta

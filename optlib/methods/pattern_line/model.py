@@ -5,7 +5,6 @@ from scipy.linalg import lstsq
 
 from ...core import Matrix, Objective, Vector, norm
 from ..trust_region.exact import exact_step
-from .decrease import moved
 
 _MOST_POINTS = 300  # a fit costs about n² times the square of this number
 
@@ -29,7 +28,7 @@ class ModelStep:
         if radius == 0 or not np.isfinite(H).all():
             return y
         s = exact_step(g, H, radius)
-        z = moved(f, y, s)
+        z = f.project(y + s)
         self.points[z.tobytes()] = z
         self.radius = 2 * norm(s) if f(z) < f(y) else norm(s) / 4
         return z
@@ -43,7 +42,7 @@ class ModelStep:
 def fit_quadratic(S: Matrix, rises: Vector) -> tuple[Vector, Matrix]:
     """Return g and H such that gᵀs + ½sᵀHs is close to the rise at each row s of S.
 
-    Near points count for more. With too few points, the smallest coefficients are chosen.
+    Row s has the weight 1/‖s‖². With too few rows, the solution of least norm is chosen.
     """
     n = S.shape[1]
     scale = np.where(S.any(axis=0), np.abs(S).max(axis=0), 1.0)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from ...core import Objective, Status, Stop, Vector, norm
 from ...core.types import FAR
 from ...linesearch.interpolation import quadratic_from_values
-from .decrease import moved
 
 
 def line_minimum(
@@ -20,7 +19,7 @@ def line_minimum(
     def phi(alpha: float) -> float:
         if behind is not None and alpha == -h:
             return f(behind)
-        return f(moved(f, x, alpha * d))
+        return f(f.project(x + alpha * d))
 
     a, b, c = bracket(phi, h, FAR * (1 + norm(x)))
     fa, fb, fc = phi(a), phi(b), phi(c)
@@ -28,7 +27,7 @@ def line_minimum(
     vertex = quadratic_from_values(a, fa, b, fb, c, fc)
     is_new = a < vertex < c and abs(vertex - b) > 1e-13 * (c - a)
     alpha = vertex if is_new and phi(vertex) < fb else b
-    return moved(f, x, alpha * d), alpha, curvature
+    return f.project(x + alpha * d), alpha, curvature
 
 
 def bracket(

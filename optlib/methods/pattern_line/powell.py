@@ -36,7 +36,7 @@ def powell(f: Objective, x: Vector, step: float | None = None) -> Iterator[Step]
     D, alpha, curvature = np.eye(f.n), np.zeros(f.n), np.zeros(f.n)
     h = float(first_steps(f, x, D, step).max())
     while True:
-        D = np.eye(f.n) if near_wall(f, x, h) else principal_axes(D, curvature)
+        D = np.eye(f.n) if near_a_bound(f, x, h) else principal_axes(D, curvature)
         x, *_ = line_minimum(f, x, D[-1], h)
         for old in range(max(f.n - 1, 1), 0, -1):
             start = x  # the rows from D[old] on are conjugate
@@ -49,7 +49,7 @@ def powell(f: Objective, x: Vector, step: float | None = None) -> Iterator[Step]
                 D[j:-1], curvature[j:-1] = D[j + 1 :], curvature[j + 1 :]
                 D[-1] = (x - start) / length
                 x, _, curvature[-1] = line_minimum(f, x, D[-1], length, behind=start)
-            # Only perpendicular directions are sure to have looked everywhere.
+            # Short steps bound the gradient only while the directions are orthonormal.
             size = max(h, length, norm(x - z)) if old >= f.n - 1 else np.inf
             yield Step(x, size=size, directions=D)
             h = max(h / 10, length / 2)
@@ -70,7 +70,7 @@ def principal_axes(D: Matrix, curvature: Vector) -> Matrix:
     return np.linalg.svd(D / np.sqrt(curvature)[:, None]).Vh[::-1].copy()
 
 
-def near_wall(f: Objective, x: Vector, h: float) -> bool:
+def near_a_bound(f: Objective, x: Vector, h: float) -> bool:
     """Tell whether a bound is within h of x. Only the axes are sure to slide along it."""
     box = f.bounds
     return box is not None and bool(

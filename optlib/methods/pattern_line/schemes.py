@@ -8,7 +8,7 @@ from ...core import EPS, Matrix, Objective, Step, Vector, method, norm, require
 from ...linesearch import two_sided_backtracking
 from ..direct_search import Directions
 from ..direct_search.lattice import poll_set
-from .decrease import expand_while_falling, moved, sufficient, within
+from .decrease import expand_while_falling, sufficient
 from .settings import (
     chosen_gamma,
     first_steps,
@@ -25,7 +25,7 @@ Heuristic = Callable[[Objective, Vector, float], Vector]
 Turn = Callable[[Matrix, Vector], Matrix]
 
 
-def stay(f: Objective, x: Vector, step: float) -> Vector:
+def stay(f: Objective, x: Vector, *hints: object) -> Vector:
     """The heuristic that suggests nothing new."""
     return x
 
@@ -47,17 +47,17 @@ def sufficient_decrease(
     P, gamma = unit_rows(poll_set(f, directions)), chosen_gamma(f, x, gamma)
     step = float(first_steps(f, x, P, step).max())
     while True:
-        y, move = within(f, propose(f, x.copy(), step)), "proposal"
+        y, move = f.project(propose(f, x.copy(), step)), "proposal"
         if not f(x) - f(y) > gamma * step:
             for p in P:
-                if sufficient(f, x, moved(f, x, step * p), gamma):
+                if sufficient(f, x, f.project(x + step * p), gamma):
                     if expand:
                         step = expand_while_falling(f, x, p, step, gamma, 2.0)
-                    y, move = moved(f, x, step * p), "poll"
+                    y, move = f.project(x + step * p), "poll"
                     break
             else:
                 y, move, step = x, "shrink", theta * step
-        x = min(y, within(f, improve(f, y.copy(), step)), key=f)
+        x = min(y, f.project(improve(f, y.copy(), step)), key=f)
         yield Step(x, size=step, move=move)
 
 
@@ -77,7 +77,7 @@ def coordinate_line_search(
     first = first_steps(f, x, D, step)
     rho, alpha = float(first.max()), np.zeros(len(D))
     while True:
-        rounding = 4 * EPS * norm(np.maximum(np.abs(x), f.typical_x))
+        rounding = 4 * EPS * norm(f.scale(x))
         for i, d in enumerate(D):
             alpha[i] = search(f.along(x, d), first[i], rho=max(rho, rounding))
             x = x + alpha[i] * d

@@ -15,7 +15,7 @@ def unit_rows(D: Matrix) -> Matrix:
 
 
 def spanning_lines(directions: Directions, n: int) -> Matrix:
-    """Return unit vectors along the lines, if a search of each would see every slope."""
+    """Return unit vectors along the lines, which must span the whole space."""
     D = unit_rows(as_directions(directions, n))
     require(np.linalg.matrix_rank(D) == n, "directions must span the whole space.")
     return D
@@ -24,7 +24,7 @@ def spanning_lines(directions: Directions, n: int) -> Matrix:
 def first_steps(f: Objective, x: Vector, P: Matrix, step: Any) -> Vector:
     """Return a step for each direction: by default a tenth of the size of x along it."""
     if step is None:
-        # Steps of few digits add without rounding, so a point met twice is recognised.
+        # Steps of 16 bits add without rounding, so the cache knows a point met twice.
         digits, exponent = np.frexp(0.1 * size_along(f, x, P))
         return np.ldexp(np.round(digits * 2**16), exponent - 16)
     steps = as_real_array(step, "step")
@@ -37,7 +37,7 @@ def first_steps(f: Objective, x: Vector, P: Matrix, step: Any) -> Vector:
 
 def size_along(f: Objective, x: Vector, P: Matrix) -> Vector:
     """Return the typical size of x along each direction."""
-    return np.linalg.norm(P * np.maximum(np.abs(x), f.typical_x), axis=1)
+    return np.linalg.norm(P * f.scale(x), axis=1)
 
 
 def chosen_gamma(f: Objective, x: Vector, gamma: float | None) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 from ...core import Matrix, Objective, Step, Vector, method
 from ..direct_search import Directions
 from ..direct_search.lattice import poll_set
-from .decrease import Expansion, expand_while_falling, moved, sufficient, within
+from .decrease import Expansion, expand_while_falling, sufficient
 from .model import ModelStep
+from .schemes import stay
 from .settings import (
     chosen_gamma,
     first_steps,
@@ -23,11 +24,6 @@ from .stopping import ShortSteps
 Improvement: TypeAlias = Callable[[Objective, Vector, list[Vector]], Vector]
 
 
-def keep(f: Objective, y: Vector, seen: list[Vector]) -> Vector:
-    """The improvement that suggests nothing new."""
-    return y
-
-
 @method("pattern-line", stop=ShortSteps, bounds=True)
 def pattern_line(
     f: Objective,
@@ -38,7 +34,7 @@ def pattern_line(
     theta: float = 0.5,
     delta: float = 2.0,
     expand: Expansion = expand_while_falling,
-    improve: Improvement = keep,
+    improve: Improvement = stay,
 ) -> Iterator[Step]:
     """Sweep the directions, each with a trial step of its own that grows when it pays."""
     require_factors(theta, delta)
@@ -47,17 +43,17 @@ def pattern_line(
     while True:
         y, alpha, seen = x, np.zeros(len(P)), [x]
         for i, p in enumerate(P):
-            seen.append(moved(f, y, trial[i] * p))
+            seen.append(f.project(y + trial[i] * p))
             if sufficient(f, y, seen[-1], gamma):
                 alpha[i] = trial[i] = expand(f, y, p, trial[i], gamma, delta)
-                seen += [moved(f, y, t * alpha[i] * p) for t in (1, delta)]
-                y = moved(f, y, alpha[i] * p)
+                seen += [f.project(y + t * alpha[i] * p) for t in (1, delta)]
+                y = f.project(y + alpha[i] * p)
             else:
                 trial[i] *= theta
         size = trial.max()
-        # A step that rounding hides can never succeed, so none may shrink so far alone.
-        trial = np.maximum(trial, np.minimum(size, visible_steps(f, y, P)))
-        x = min(y, within(f, improve(f, y.copy(), seen)), key=f)
+        # A step lost in the rounding of f could never grow again, so keep it above that.
+        trial = np.maximum(trial, np.minimum(size, steps_above_rounding(f, y, P)))
+        x = min(y, f.project(improve(f, y.copy(), seen)), key=f)
         yield Step(x, size=size, steps=alpha, trial_steps=trial, swept=y)
 
 
@@ -77,6 +73,6 @@ def pattern_line_with_model(
     )
 
 
-def visible_steps(f: Objective, x: Vector, P: Matrix) -> Vector:
+def steps_above_rounding(f: Objective, x: Vector, P: Matrix) -> Vector:
     """Estimate for each direction the shortest step whose effect outweighs rounding."""
     return np.sqrt(f.precision * max(1.0, abs(f(x)))) * size_along(f, x, P)

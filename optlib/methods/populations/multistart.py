@@ -38,22 +38,24 @@ def multistart(
     require(local.bounds, f"local must honour bounds, and {local.name!r} does not.")
     shape, start = (as_count("samples", samples, 1), f.n), x
     while True:
-        end = descend(f, start, local, record=f(x))
+        end = local_search(f, start, local, record=f(x))
         x = min(x, end, key=f)
         yield Step(x, start=start, end=end, end_value=f(end))
         X = from_cube(box, rng.random(shape))
         start = X[f.map(X).argmin()]
 
 
-def descend(f: Objective, x: Vector, local: Method, record: float) -> Vector:
-    """Run a local method from x. Only a run that may set a record gets all its digits."""
+def local_search(f: Objective, x: Vector, local: Method, record: float) -> Vector:
+    """Run a local method from x, and cut it short if it is settling above the record."""
     box, test = finite_box(f), local.stop()
-    rough = 1e-3 * norm(box.upper - box.lower)
+    x, shared = test.prepare(x, box)
+    options = {name: shared[name] for name in shared if name in local.parameters}
+    coarse = 1e-3 * norm(box.upper - box.lower)
     with suppress(Stalled):
-        for step in islice(local.generator(f, x.copy()), 200 * f.n):
+        for step in islice(local.generator(f, x.copy(), **options), 200 * f.n):
             x = step.x.copy()
             vars(step)["fun"] = f(x)
-            hopeless = vars(step).get("size", rough) < rough and step.fun >= record
-            if hopeless or (step.fun < float("inf") and test.passed(f, step)):
+            settling = vars(step).get("size", coarse) < coarse and step.fun >= record
+            if settling or (step.fun < float("inf") and test.passed(f, step)):
                 break
     return x

@@ -21,13 +21,19 @@ Crossover: TypeAlias = Callable[[Matrix, Matrix, Generator], Matrix]
 Mutation: TypeAlias = Callable[[Matrix, Box, Generator], Matrix]
 
 
-def fitness(values: Vector) -> Vector:
-    """Return the margin by which each value beats the worst; 0 for a failed call."""
+def standardized(values: Vector) -> Vector:
+    """Scale the values to [0, 1]. A failed call counts as the worst value seen."""
     finite = np.isfinite(values)
     if not finite.any():
         return np.ones(len(values))
-    margin = np.where(finite, values[finite].max() / 2 - values / 2, 0.0)
-    return margin / margin.max() if margin.any() else finite.astype(float)
+    y = np.where(finite, values / 2 - values.min() / 2, 0.0)
+    return np.where(finite, y / (y.max() or 1.0), 1.0)
+
+
+def fitness(values: Vector) -> Vector:
+    """Return the margin by which each value beats the worst; 0 for a failed call."""
+    margin = 1 - standardized(values)
+    return margin if margin.any() else np.ones(len(values))
 
 
 def roulette(values: Vector, count: int, rng: Generator) -> Indices:
@@ -51,9 +57,9 @@ def mini_roulette(
     """Spin the wheel within a small random group, which gives the weak a better chance."""
     require(entrants >= 1, "A tournament needs at least one entrant.")
     groups = rng.integers(len(values), size=(count, entrants))
-    # In a race of exponential clocks, each wins with a chance in proportion to its rate.
-    speeds = fitness(values)[groups] / rng.exponential(size=groups.shape)
-    return groups[np.arange(count), speeds.argmax(axis=1)]
+    # With exponential Eᵢ, the largest gᵢ/Eᵢ is the i-th with the probability gᵢ/Σg.
+    draws = fitness(values)[groups] / rng.exponential(size=groups.shape)
+    return groups[np.arange(count), draws.argmax(axis=1)]
 
 
 def one_point(mothers: Matrix, fathers: Matrix, rng: Generator) -> Matrix:

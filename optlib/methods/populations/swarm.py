@@ -37,9 +37,9 @@ def particle_swarm(
         yield Step(g, population=X, values=values, velocities=V)
         r1, r2 = rng.random((2, *X.shape))
         V = inertia * V + cognitive * r1 * (P - X) + social * r2 * (g - X)
-        free = X + V
-        X = box.project(free)
-        V[free != X] = 0.0  # a wall stops a particle
+        unbounded = X + V
+        X = box.project(unbounded)
+        V[unbounded != X] = 0.0  # a bound stops a particle
 
 
 def stability_limit(inertia: Any) -> Any:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core import Matrix, Objective, Vector, require
 from ...core.convert import as_real_array
-from ..direct_search.polls import inside
+
+REPORTS = "simplex", "simplex_values"  #: the details that a result carries
 
 
 def first_simplex(f: Objective, x: Vector, given: Any = None) -> Matrix:
@@ -21,12 +22,12 @@ def swept_simplex(f: Objective, x: Vector, edges: Vector) -> Matrix:
     X = [x]
     for i, axis in enumerate(np.eye(f.n)):
         y = _neighbour(f, x, edges[i] * axis)
-        # An entry that is merely close to zero gives an edge too short for f to notice.
+        # If x[i] is near 0, its edge may be too short to change f: take a default.
         if abs(edges[i]) < 0.5 and not abs(f(y) - f(x)) > 1e-4 * abs(f(x)):
             y = _neighbour(f, x, 0.5 * axis)
-        # Or it is short by accident, which shows when f goes on falling beyond it.
+        # Lengthen a short edge for as long as f goes on falling.
         while f(y) < f(x) and np.abs(y - x).max() <= 0.125:
-            if not f(further := inside(f, x + 4 * (y - x))) < f(y):
+            if not f(further := f.project(x + 4 * (y - x))) < f(y):
                 break
             y = further
         X.append(y)
@@ -47,7 +48,7 @@ def simplex_size(X: Matrix) -> float:
 
 def _neighbour(f: Objective, x: Vector, s: Vector) -> Vector:
     """Return x + s if it is lower than x, or else the better of x ± s; never x, if possible."""
-    sides = [y for y in inside(f, np.array([x + s, x - s])) if (y != x).any()] or [x]
+    sides = [y for y in f.project(np.array([x + s, x - s])) if (y != x).any()] or [x]
     return sides[0] if f(sides[0]) < f(x) else min(sides, key=f)
 
 
@@ -58,7 +59,7 @@ def _checked(f: Objective, given: Any) -> Matrix:
         f"initial_simplex must be {f.n + 1} rows of {f.n} finite numbers, one row for each "
         f"vertex, but its shape is {X.shape}.",
     )
-    require((inside(f, X) == X).all(), "initial_simplex must lie within the bounds.")
+    require((f.project(X) == X).all(), "initial_simplex must lie within the bounds.")
     edges = X[1:] - X[0]
     free = f.n if f.bounds is None else np.sum(f.bounds.lower < f.bounds.upper)
     require(

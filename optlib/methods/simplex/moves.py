@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import Matrix, Objective, Vector, require
-from ..direct_search.polls import inside
 from .geometry import ordered
 
 
@@ -27,6 +26,9 @@ class Coefficients:
         )
 
 
+STANDARD = Coefficients()
+
+
 def adaptive_coefficients(n: int) -> Coefficients:
     """Return Gao and Han's coefficients: the usual ones for n ≤ 2, and milder as n grows."""
     n = max(n, 2)
@@ -41,7 +43,7 @@ def nelder_mead_move(
     centroid = X[:-1].mean(axis=0)
 
     def trial(m: float) -> Vector:
-        return inside(f, centroid + m * (centroid - X[-1]))
+        return f.project(centroid + m * (centroid - X[-1]))
 
     def replace_worst(y: Vector, move: str) -> tuple[Matrix, Vector, str]:
         return *ordered(np.vstack([X[:-1], y]), np.append(values[:-1], f(y))), move

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core import Objective, SmallSize, Step, Vector, method, require
-from .geometry import first_simplex, ordered, simplex_size
+from .geometry import REPORTS, first_simplex, ordered, simplex_size
 
 
-@method("multidirectional", stop=SmallSize, reports=("simplex", "simplex_values"))
+@method("multidirectional", stop=SmallSize, reports=REPORTS)
 def multidirectional_search(
     f: Objective, x: Vector, initial_simplex: Any = None, tau: float = 2.0
 ) -> Iterator[Step]:

@@ -10,8 +10,8 @@ from ...core import Matrix, Objective, SmallSize, Step, Vector, method, require
 from ...core.box import Box
 from ...core.termination.criteria import tolerance
 from ..direct_search import complete_poll, maximal_basis
-from .geometry import first_simplex, ordered, simplex_size, swept_simplex
-from .moves import Coefficients, adaptive_coefficients, nelder_mead_move
+from .geometry import REPORTS, first_simplex, ordered, simplex_size, swept_simplex
+from .moves import STANDARD, Coefficients, adaptive_coefficients, nelder_mead_move
 
 
 class SmallSimplex(SmallSize):
@@ -40,13 +40,20 @@ class SmallSimplex(SmallSize):
         return verdict
 
 
-@method(
-    "nelder-mead",
-    stop=SmallSimplex,
-    bounds=True,
-    reports=("simplex", "simplex_values"),
-    bare="restart",
-)
+@method(stop=SmallSimplex, bounds=True, reports=REPORTS)
+def basic_nelder_mead(
+    f: Objective, x: Vector, initial_simplex: Any = None, mu: Coefficients = STANDARD
+) -> Iterator[Step]:
+    """Order the vertices of the first simplex, and make one move after another."""
+    X, move = first_simplex(f, x, initial_simplex), "start"
+    X, values = ordered(X, f.map(X))
+    while True:
+        size = simplex_size(X)
+        yield Step(X[0], move=move, simplex=X, simplex_values=values, size=size)
+        X, values, move = nelder_mead_move(f, X, values, mu)
+
+
+@method("nelder-mead", stop=SmallSimplex, bounds=True, reports=REPORTS, bare="restart")
 def nelder_mead(
     f: Objective,
     x: Vector,
@@ -59,34 +66,26 @@ def nelder_mead(
 ) -> Iterator[Step]:
     """Reflect, expand, contract and shrink a simplex, and poll around it once it is tiny."""
     adaptive = f.n > 10 if adaptive is None else adaptive
-    mu = coefficients or (adaptive_coefficients(f.n) if adaptive else Coefficients())
+    mu = coefficients or (adaptive_coefficients(f.n) if adaptive else STANDARD)
     require(isinstance(mu, Coefficients), "coefficients must be a Coefficients(...).")
-    X = first_simplex(f, x, initial_simplex)
-    collapsed = partial(SmallSimplex(xatol=xatol, fatol=fatol).passed, f)
-    return restarted_steps(f, X, mu, collapsed) if restart else simplex_steps(f, X, mu)
+    steps = basic_nelder_mead(f, x, initial_simplex, mu)
+    is_small = partial(SmallSimplex(xatol=xatol, fatol=fatol).passed, f)
+    return poll_and_restart(f, steps, mu, is_small) if restart else steps
 
 
-def simplex_steps(
-    f: Objective, X: Matrix, mu: Coefficients, move: str = "start"
+def poll_and_restart(
+    f: Objective,
+    steps: Iterator[Step],
+    mu: Coefficients,
+    is_small: Callable[[Step], object],
 ) -> Iterator[Step]:
-    """Order the vertices of X, and make one move after another."""
-    X, values = ordered(X, f.map(X))
-    while True:
-        size = simplex_size(X)
-        yield Step(X[0], move=move, simplex=X, simplex_values=values, size=size)
-        X, values, move = nelder_mead_move(f, X, values, mu)
-
-
-def restarted_steps(
-    f: Objective, X: Matrix, mu: Coefficients, collapsed: Callable[[Step], object]
-) -> Iterator[Step]:
-    """When the simplex has collapsed, poll. If a point is lower, start again from there."""
-    steps = simplex_steps(f, X, mu)
+    """Pass on the steps of a run, but start anew if a poll beats a small simplex."""
     while True:
         step = next(steps)
-        if collapsed(step) and (Y := escape(f, step.x, step.size)) is not None:
-            steps = simplex_steps(f, Y, mu, move="restart")
+        while is_small(step) and (X := escape(f, step.x, step.size)) is not None:
+            steps = basic_nelder_mead(f, X[0], X, mu)
             step = next(steps)
+            vars(step)["move"] = "restart"
         yield step
 
 

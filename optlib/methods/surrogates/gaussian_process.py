@@ -51,24 +51,26 @@ class GaussianProcess:
         """Choose the most probable lengths, and noise if any, for points in the unit cube."""
         n = U.shape[1]
         squares = (U[:, None] - U) ** 2
-        # A weak prior keeps a handful of points from suggesting absurd scales.
+        # A weak log-normal prior, since a few points hardly determine the scales.
         typical = np.log([0.3 * np.sqrt(n)] * n + [1e-2] * noisy)
         spread = np.array([1.0] * n + [3.0] * noisy)
 
         def process(logs: Vector) -> "GaussianProcess":
             return cls(U, y, np.exp(logs[:n]), float(np.exp(logs[n:]).sum()))
 
-        def misfit(logs: Vector) -> tuple[float, Vector]:
-            value, gradient = process(logs)._misfit(squares)
+        def negative_log_posterior(logs: Vector) -> tuple[float, Vector]:
+            value, gradient = process(logs)._negative_log_likelihood(squares)
             z = (logs - typical) / spread
             return value + z @ z / 2, gradient[: len(logs)] + z / spread
 
         limits = np.column_stack([typical - 4 * spread, typical + 3 * spread])
-        best = minimize(misfit, typical, jac=True, bounds=limits, tol=1e-3)
+        best = minimize(
+            negative_log_posterior, typical, jac=True, bounds=limits, tol=1e-3
+        )
         return process(best.x)
 
-    def _misfit(self, squares: Matrix) -> tuple[float, Vector]:
-        """Return minus the log likelihood, and its gradient in log lengths and log noise."""
+    def _negative_log_likelihood(self, squares: Matrix) -> tuple[float, Vector]:
+        """Return the value, and its gradient in the log lengths and log noise."""
         count = len(self.U)
         value = count / 2 * np.log(self.variance) + np.log(self.L.diagonal()).sum()
         inverse = cho_solve((self.L, True), np.eye(count))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Objective, Step, Vector, method
+from ..populations.operators import standardized
 from ..populations.region import (
     as_count,
     as_generator,
@@ -48,15 +49,6 @@ def surrogate_search(
         new[:, free] = U[len(X) :]
         new = from_cube(box, new)
         X, values = np.vstack([X, new]), np.append(values, f.map(new))
-
-
-def standardized(values: Vector) -> Vector:
-    """Scale the values to [0, 1]. A failed call counts as the worst value seen."""
-    finite = np.isfinite(values)
-    if not finite.any():
-        return np.ones(len(values))
-    y = np.where(finite, values / 2 - values.min() / 2, 0.0)
-    return np.where(finite, y / (y.max() or 1.0), 1.0)
 
 
 @method("response-surface", stop=BriefNoProgress, bounds=True)

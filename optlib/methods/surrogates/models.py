@@ -9,10 +9,10 @@ from scipy.interpolate import RBFInterpolator
 from ...core import Matrix, Vector, require
 
 #: A fitted surrogate: it maps points, one a row, to predicted values.
-Model: TypeAlias = Callable[[Matrix], Vector]
+Surrogate: TypeAlias = Callable[[Matrix], Vector]
 
 
-def response_surface(U: Matrix, y: Vector, degree: int = 2) -> Model:
+def response_surface(U: Matrix, y: Vector, degree: int = 2) -> Surrogate:
     """Fit a linear or quadratic polynomial by least squares."""
     require(degree in (1, 2), "degree must be 1 or 2.")
     centre, (i, j) = U.mean(axis=0), np.triu_indices(U.shape[1])
@@ -26,6 +26,6 @@ def response_surface(U: Matrix, y: Vector, degree: int = 2) -> Model:
     return lambda Z: terms(Z) @ coefficients
 
 
-def radial_basis(U: Matrix, y: Vector) -> Model:
+def radial_basis(U: Matrix, y: Vector) -> Surrogate:
     """Interpolate by Σ λᵢ‖u - uᵢ‖³ plus a linear function."""
     return RBFInterpolator(U, y, kernel="cubic", degree=1)

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ...core import Matrix, Vector
 from .gaussian_process import GaussianProcess, expected_improvement
-from .models import Model, radial_basis, response_surface
+from .models import Surrogate, radial_basis, response_surface
 
 #: ``propose(U, y, rng)`` returns the next point and the value that it expects there.
 Proposal: TypeAlias = Callable[[Matrix, Vector, Generator], tuple[Vector, float]]
@@ -26,12 +26,14 @@ def by_expected_improvement(
     """Choose the point where a Gaussian process expects the largest improvement."""
     process = GaussianProcess.fit(U, y, noisy)
     best = process.predict(U)[0].min()
-    u = lowest(lambda Z: -expected_improvement(*process.predict(Z), best), U, y, rng)
+    u = best_candidate(
+        lambda Z: -expected_improvement(*process.predict(Z), best), U, y, rng
+    )
     return u, process.predict(u[None])[0][0]
 
 
 def by_radial_basis(U: Matrix, y: Vector, rng: Generator) -> tuple[Vector, float]:
-    """Minimize an interpolant, whose peaks are cut off so that they cause no ripples."""
+    """Minimize an interpolant of the values, capped since large ones make it oscillate."""
     return at_a_distance(
         radial_basis(U, np.minimum(y, np.quantile(y, 0.75))), U, y, rng
     )
@@ -59,16 +61,16 @@ def by_response_surface(
 
 
 def at_a_distance(
-    model: Model, U: Matrix, y: Vector, rng: Generator
+    model: Surrogate, U: Matrix, y: Vector, rng: Generator
 ) -> tuple[Vector, float]:
     """Minimize the model, keeping far from the data at some turns and close at others."""
     largest_gap = cdist(rng.random((200, U.shape[1])), U).min(axis=1).max()
-    u = lowest(model, U, y, rng, CYCLE[len(U) % len(CYCLE)] * largest_gap)
+    u = best_candidate(model, U, y, rng, CYCLE[len(U) % len(CYCLE)] * largest_gap)
     return u, model(u[None])[0]
 
 
-def lowest(
-    merit: Model, U: Matrix, y: Vector, rng: Generator, distance: float = 0.0
+def best_candidate(
+    merit: Surrogate, U: Matrix, y: Vector, rng: Generator, distance: float = 0.0
 ) -> Vector:
     """Minimize a cheap function roughly, among the points that keep their distance from U.
 

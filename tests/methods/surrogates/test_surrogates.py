@@ -14,7 +14,7 @@ from optlib.methods.surrogates import (
     radial_basis,
     response_surface,
 )
-from optlib.methods.surrogates.proposals import lowest
+from optlib.methods.surrogates.proposals import best_candidate
 
 U, Z = np.random.default_rng(0).random((2, 25, 2))
 Y = np.sin(5 * U[:, 0]) + U[:, 1] ** 2
@@ -78,7 +78,7 @@ def test_without_doubt_the_expected_improvement_is_the_plain_gain():
 
 
 def test_a_proposal_keeps_its_distance():
-    u = lowest(lambda X: cdist(X, U[:1])[:, 0], U, Y, np.random.default_rng(0), 0.1)
+    u = best_candidate(lambda X: cdist(X, U[:1])[:, 0], U, Y, np.random.default_rng(0), 0.1)
     assert cdist([u], U).min() >= 0.1
 
 
