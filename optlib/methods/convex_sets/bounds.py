@@ -41,8 +41,8 @@ class Arc(Line):
         return self._slopes[alpha]
 
 
-class FlatArc(Arc):
-    """The change of f along an arc so flat that rounding hides it, taken from gradients."""
+class TrapezoidArc(Arc):
+    """The change f(y) - f(x), or ½(∇f(x) + ∇f(y))ᵀ(y - x) where rounding hides it."""
 
     def __init__(self, f: Objective, x: Vector, d: Vector, rounding: float) -> None:
         super().__init__(f, x, d)

@@ -9,8 +9,10 @@ from ...core import Objective, Stalled, Step, Vector, method, norm
 from ...linesearch import last_decrease, weak_wolfe
 from ..large_scale.limited_memory import LimitedMemory
 from ..quasi_newton import secant_scale
-from .bounds import Arc, FlatArc, blocked, free_part
+from .bounds import Arc, TrapezoidArc, blocked
 from .stopping import SmallProjectedGradient
+
+_SIGMA = 0.7  # of Wolfe's curvature condition
 
 
 @method("projected-l-bfgs", "l-bfgs-b", stop=SmallProjectedGradient, bounds=True)
@@ -21,21 +23,24 @@ def projected_lbfgs(
 
     With ``scale``, each variable is measured in units of its size at the start, if above 1.
     """
-    H, progress = LimitedMemory(f.n, memory), _Progress()
+    H, last_restart = LimitedMemory(f.n, memory), np.inf
     pairs: deque[tuple[Vector, Vector]] = deque(maxlen=memory)
     H.D = np.maximum(np.abs(x), 1.0) ** 2 if scale else 1.0
     while True:
         g = f.grad(x)
         free = ~blocked(f, x, -g)
-        _relearn(H, pairs, free)
+        _rebuild(H, pairs, free)
         d = H @ -(free * g)
         d[blocked(f, x, d)] = 0.0
         try:
             x_new = _search(f, x, d, scaled=bool(H.pairs))
-            progress.require(f, x_new)
         except Stalled:
-            if not (f.refine_differences() or progress.restart(f, x, H)):
-                raise
+            if not f.refine_differences():
+                if not f(x) < last_restart - 10 * f.rounding_error(f(x)):
+                    raise
+                # Bad scaling is what usually spoils H, so weigh each variable by its size.
+                size = f.scale(x)
+                H.D, last_restart = (size / size.max()) ** 2, f(x)
             pairs.clear()
             continue
         pairs.append((x_new - x, f.grad(x_new) - g))
@@ -43,7 +48,7 @@ def projected_lbfgs(
         yield Step(x, direction=d, free=int(free.sum()))
 
 
-def _relearn(
+def _rebuild(
     H: LimitedMemory, pairs: Iterable[tuple[Vector, Vector]], free: np.ndarray
 ) -> None:
     """Build H from the free part of each pair, where that shows positive curvature."""
@@ -64,41 +69,12 @@ def _search(f: Objective, x: Vector, d: Vector, scaled: bool) -> Vector:
     rounding = 100 * f.rounding_error(f(x))
     if not f.has_gradient or -alpha * phi.slope0 > rounding:
         try:
-            return phi.point(weak_wolfe(phi, alpha, sigma=0.7))
+            return phi.point(weak_wolfe(phi, alpha, sigma=_SIGMA))
         except Stalled:
             if not f.has_gradient:
                 raise
-    phi = FlatArc(f, x, phi.d, rounding)
-    alpha = weak_wolfe(phi, alpha, sigma=0.7)
-    if phi.slope(alpha) < 0.7 * phi.slope0:  # values and gradients disagree
+    phi = TrapezoidArc(f, x, phi.d, rounding)
+    alpha = weak_wolfe(phi, alpha, sigma=_SIGMA)
+    if phi.slope(alpha) < _SIGMA * phi.slope0:  # f and its gradient disagree
         raise Stalled("The line search found no lower point, however short its step.")
     return phi.point(alpha)
-
-
-class _Progress:
-    """Notices when neither f nor its gradient falls any more."""
-
-    def __init__(self) -> None:
-        self.value = self.slope = self.value_at_restart = np.inf
-        self.idle = 0
-
-    def require(self, f: Objective, x: Vector) -> None:
-        value, slope = f(x), norm(free_part(f, x, f.grad(x)))
-        self.idle += 1
-        if _clearly_below(f, value, self.value) or slope < 0.9 * self.slope:
-            self.value, self.slope, self.idle = value, slope, 0
-        if self.idle > 30:
-            self.idle = 0
-            raise Stalled("Neither f nor its gradient falls beyond rounding.")
-
-    def restart(self, f: Objective, x: Vector, H: LimitedMemory) -> bool:
-        """Weigh each variable by its size, unless the last restart was of no use."""
-        if not _clearly_below(f, f(x), self.value_at_restart):
-            return False
-        size = f.scale(x)
-        self.value_at_restart, H.D = f(x), (size / size.max()) ** 2
-        return True
-
-
-def _clearly_below(f: Objective, value: float, before: float) -> bool:
-    return value < before - 10 * f.rounding_error(value)

@@ -46,7 +46,7 @@ def as_directions(directions: Directions, n: int) -> Matrix:
 
 def spans_positively(D: Any) -> bool:
     """Tell whether every vector is a combination of the rows with weights ≥ 0."""
-    U = _unit_rows(D)
+    U = unit_rows(D)
     if np.linalg.matrix_rank(U, tol=_ROUNDING) < U.shape[1]:
         return False
     # Rows that span do so positively if they cancel with weights that are all positive.
@@ -56,7 +56,7 @@ def spans_positively(D: Any) -> bool:
 
 def is_positive_basis(D: Any) -> bool:
     """Tell whether the rows span positively, and none of them can be spared."""
-    U = _unit_rows(D)
+    U = unit_rows(D)
     return spans_positively(U) and not any(
         spans_positively(np.delete(U, i, axis=0)) for i in range(len(U))
     )
@@ -70,7 +70,7 @@ def cosine_measure(D: Any) -> float:
     exponentially many faces, so a set that does not split into orthogonal groups should
     have few rows to spare, or no more than about ten variables.
     """
-    U = _unit_rows(D)
+    U = unit_rows(D)
     if not spans_positively(U):
         return 0.0 - _distance_to_hull(U)
     count, group = connected_components(np.abs(U @ U.T) > _ROUNDING)
@@ -92,7 +92,8 @@ def _distance_to_hull(U: Matrix) -> float:
     return distance if distance > 1e-15 else 0.0
 
 
-def _unit_rows(D: Any) -> Matrix:
+def unit_rows(D: Any) -> Matrix:
+    """Return the directions with length 1."""
     D = _checked(D)
     D /= np.abs(D).max(axis=1, keepdims=True)
     return D / np.linalg.norm(D, axis=1, keepdims=True)

@@ -93,7 +93,7 @@ def watchdog_residual(
 
 
 def _first_mu(f: Residuals, x: Vector) -> float:
-    """Measure how fast F changes along F, but keep the first step within the size of x."""
+    """Return ±‖Ju‖ for u = F/‖F‖, or more if the first step would exceed the size of x."""
     F = f.residual(x)
     u = F / norm(F)
     Ju = f.jacobian_products(x) @ u

@@ -6,16 +6,10 @@ import numpy as np
 
 from ...core import EPS, Matrix, Objective, Step, Vector, method, norm, require
 from ...linesearch import two_sided_backtracking
-from ..direct_search import Directions
+from ..direct_search.directions import Directions, unit_rows
 from ..direct_search.lattice import poll_set
 from .decrease import expand_while_falling, sufficient
-from .settings import (
-    chosen_gamma,
-    first_steps,
-    require_factors,
-    spanning_lines,
-    unit_rows,
-)
+from .settings import chosen_gamma, first_steps, require_factors, spanning_lines
 from .stopping import ShortSteps
 
 #: A function ``(f, x, step)`` that suggests a point. It may call f.

@@ -6,12 +6,7 @@ import numpy as np
 
 from ...core import Matrix, Objective, Vector, require
 from ...core.convert import as_real_array
-from ..direct_search import Directions, as_directions
-
-
-def unit_rows(D: Matrix) -> Matrix:
-    """Return the directions with length 1."""
-    return D / np.linalg.norm(D, axis=1, keepdims=True)
+from ..direct_search.directions import Directions, as_directions, unit_rows
 
 
 def spanning_lines(directions: Directions, n: int) -> Matrix:

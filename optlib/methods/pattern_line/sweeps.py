@@ -6,18 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...core import Matrix, Objective, Step, Vector, method
-from ..direct_search import Directions
+from ..direct_search.directions import Directions, unit_rows
 from ..direct_search.lattice import poll_set
 from .decrease import Expansion, expand_while_falling, sufficient
 from .model import ModelStep
 from .schemes import stay
-from .settings import (
-    chosen_gamma,
-    first_steps,
-    require_factors,
-    size_along,
-    unit_rows,
-)
+from .settings import chosen_gamma, first_steps, require_factors, size_along
 from .stopping import ShortSteps
 
 #: A function ``(f, y, seen)`` that suggests a point, given the points a sweep has tried.

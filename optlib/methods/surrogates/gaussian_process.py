@@ -58,15 +58,13 @@ class GaussianProcess:
         def process(logs: Vector) -> "GaussianProcess":
             return cls(U, y, np.exp(logs[:n]), float(np.exp(logs[n:]).sum()))
 
-        def negative_log_posterior(logs: Vector) -> tuple[float, Vector]:
+        def loss(logs: Vector) -> tuple[float, Vector]:  # minus the log posterior
             value, gradient = process(logs)._negative_log_likelihood(squares)
             z = (logs - typical) / spread
             return value + z @ z / 2, gradient[: len(logs)] + z / spread
 
         limits = np.column_stack([typical - 4 * spread, typical + 3 * spread])
-        best = minimize(
-            negative_log_posterior, typical, jac=True, bounds=limits, tol=1e-3
-        )
+        best = minimize(loss, typical, jac=True, bounds=limits, tol=1e-3)
         return process(best.x)
 
     def _negative_log_likelihood(self, squares: Matrix) -> tuple[float, Vector]:

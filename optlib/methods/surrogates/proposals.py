@@ -26,7 +26,7 @@ def by_expected_improvement(
     """Choose the point where a Gaussian process expects the largest improvement."""
     process = GaussianProcess.fit(U, y, noisy)
     best = process.predict(U)[0].min()
-    u = best_candidate(
+    u = sampled_min(
         lambda Z: -expected_improvement(*process.predict(Z), best), U, y, rng
     )
     return u, process.predict(u[None])[0][0]
@@ -65,11 +65,11 @@ def at_a_distance(
 ) -> tuple[Vector, float]:
     """Minimize the model, keeping far from the data at some turns and close at others."""
     largest_gap = cdist(rng.random((200, U.shape[1])), U).min(axis=1).max()
-    u = best_candidate(model, U, y, rng, CYCLE[len(U) % len(CYCLE)] * largest_gap)
+    u = sampled_min(model, U, y, rng, CYCLE[len(U) % len(CYCLE)] * largest_gap)
     return u, model(u[None])[0]
 
 
-def best_candidate(
+def sampled_min(
     merit: Surrogate, U: Matrix, y: Vector, rng: Generator, distance: float = 0.0
 ) -> Vector:
     """Minimize a cheap function roughly, among the points that keep their distance from U.

@@ -1,17 +1,19 @@
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
 import scipy.optimize
 from scipy.optimize import Bounds
 
-from optlib import Status, minimize, problems
+from optlib import Objective, Status, minimize, problems
 from optlib.methods.convex_sets import (
     box_vertex,
     exact_on_segment,
     l1_ball_vertex,
     project_ball,
     project_simplex,
+    projected_lbfgs,
     simplex_vertex,
 )
 
@@ -163,3 +165,10 @@ def test_the_oracles_agree_with_linear_programming():
 def test_misuse_is_explained(method, given, cause):
     with pytest.raises(ValueError, match=cause):
         minimize(distance, [1, 1, 1], jac=True, method=method, **given)
+
+
+def test_gradients_guide_the_search_where_rounding_hides_the_change_of_f():
+    bowl = problems.quadratic_with_spectrum(np.logspace(0, 2, 6))
+    f = Objective(lambda x: bowl(x) + 1e8, bowl.x0, jac=bowl.jac)
+    steps = islice(projected_lbfgs(f, f.x0), 100)
+    assert any(np.abs(bowl.jac(step.x)).max() < 1e-9 for step in steps)

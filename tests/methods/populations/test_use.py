@@ -94,3 +94,15 @@ def test_needs_a_finite_box(method, bounds):
 def test_bad_options_are_named(method, name, value):
     with pytest.raises(ValueError, match=name):
         run(method, **{name: value})
+
+
+@pytest.mark.parametrize("local", ["nelder-mead", "l-bfgs-b", "spg", "frank-wolfe"])
+def test_multistart_takes_any_local_method_that_honours_bounds(local):
+    result = minimize(
+        lambda x: np.sum((x - 0.3) ** 2),
+        [0.9, -0.8],
+        method="multistart",
+        bounds=[(-1, 1)] * 2,
+        options={"local": local, "rng": 0, "maxiter": 2},
+    )
+    assert result.x == pytest.approx([0.3, 0.3], abs=1e-4)

@@ -3,7 +3,12 @@ import pytest
 import scipy.optimize
 
 from optlib import Objective, check_derivatives, minimize, problems
-from optlib.methods.simplex import Coefficients, first_simplex, nelder_mead_move
+from optlib.methods.simplex import (
+    Coefficients,
+    basic_nelder_mead,
+    first_simplex,
+    nelder_mead_move,
+)
 
 VOLUME = {"reflect": 1, "expand": 2, "outer contraction": 0.5, "inner contraction": 0.5}
 MCKINNON = [(1, 15, 10), (2, 6, 60), (3, 6, 400)]
@@ -111,6 +116,23 @@ def test_a_restart_cures_it(parameters, xtol):
     result = from_simplex(p, problems.mckinnon_simplex(), xtol=xtol)
     assert result.success and "restart" in result.history.move
     assert result.fun == pytest.approx(-0.25, abs=1e-3 if xtol == 1e-3 else 1e-6)
+
+
+def test_the_default_is_the_basic_method_until_it_restarts():
+    p, X = problems.mckinnon(), problems.mckinnon_simplex()
+    options = {"initial_simplex": X, "escapes": 0}
+    basic = minimize(p, X[0], method=basic_nelder_mead, options=options).history
+    default = from_simplex(p, X).history
+    assert default.move.index("restart") == len(basic.move) - 1
+    assert np.array_equal(default.simplex[: len(basic) - 2], basic.simplex[:-1])
+
+
+def test_a_fresh_simplex_within_the_tolerance_is_polled_too():
+    X = [[1.0], [1.0 + 1e-9]]
+    result = from_simplex(lambda x: (x[0] - 1.4) ** 2, X, xtol=0.5, escapes=0)
+    step = 10 * result.history[-1].size
+    assert result.success and abs(result.x[0] - 1.4) <= step / 2
+    assert {*(result.x + step), *(result.x - step)} <= {*result.history.points.flat}
 
 
 @pytest.mark.parametrize("p", [problems.mckinnon(3), problems.crease()])

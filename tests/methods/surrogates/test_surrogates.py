@@ -14,7 +14,7 @@ from optlib.methods.surrogates import (
     radial_basis,
     response_surface,
 )
-from optlib.methods.surrogates.proposals import best_candidate
+from optlib.methods.surrogates.proposals import sampled_min
 
 U, Z = np.random.default_rng(0).random((2, 25, 2))
 Y = np.sin(5 * U[:, 0]) + U[:, 1] ** 2
@@ -50,7 +50,7 @@ def test_the_posterior_agrees_with_scikit_learn(noise):
 def test_the_gradient_of_the_likelihood():
     def misfit(logs):
         process = GaussianProcess(U, Y, np.exp(logs[:2]), np.exp(logs[2]))
-        return process._misfit((U[:, None] - U) ** 2)
+        return process._negative_log_likelihood((U[:, None] - U) ** 2)
 
     logs = np.array([-1.0, 0.2, -4.0])
     differences = optimize.approx_fprime(logs, lambda v: misfit(v)[0], 1e-6)
@@ -78,7 +78,9 @@ def test_without_doubt_the_expected_improvement_is_the_plain_gain():
 
 
 def test_a_proposal_keeps_its_distance():
-    u = best_candidate(lambda X: cdist(X, U[:1])[:, 0], U, Y, np.random.default_rng(0), 0.1)
+    u = sampled_min(
+        lambda X: cdist(X, U[:1])[:, 0], U, Y, np.random.default_rng(0), 0.1
+    )
     assert cdist([u], U).min() >= 0.1
 
 
