@@ -7,7 +7,7 @@ from ...core import Line, Objective, Vector
 
 def within_bounds(f: Objective, x: Vector) -> Vector:
     """Project on the bounds of f, if it has any."""
-    return x if f.bounds is None else f.bounds.project(x)
+    return f.project(x)
 
 
 def blocked(f: Objective, x: Vector, d: Vector) -> np.ndarray:
@@ -40,12 +40,9 @@ class Arc(Line):
             self._slopes[alpha] = slope if np.isfinite(slope) else np.inf
         return self._slopes[alpha]
 
-    def slope_is_free(self, alpha: float) -> bool:
-        return self.f.known_gradient(self.point(alpha)) is not None
 
-
-class FlatArc(Arc):
-    """The change of f along an arc so flat that rounding hides it, taken from gradients."""
+class TrapezoidArc(Arc):
+    """The change f(y) - f(x), or ½(∇f(x) + ∇f(y))ᵀ(y - x) where rounding hides it."""
 
     def __init__(self, f: Objective, x: Vector, d: Vector, rounding: float) -> None:
         super().__init__(f, x, d)
