@@ -73,9 +73,21 @@ def armijo_goldstein(
     alpha = visible(phi, alpha)
     if not decreases(phi, alpha, gamma1):
         return armijo(phi, alpha, gamma1, delta)
+    return expand(phi, alpha, decreases, gamma1, gamma2, delta)
+
+
+def expand(
+    phi: Line,
+    alpha: float,
+    passes: Callable[[Line, float, float], bool],
+    gamma1: float,
+    gamma2: float,
+    delta: float,
+) -> float:
+    """Lengthen a step that passes even with gamma2, while the next passes and is lower."""
     while (
-        decreases(phi, alpha, gamma2)
-        and decreases(phi, alpha / delta, gamma1)
+        passes(phi, alpha, gamma2)
+        and passes(phi, alpha / delta, gamma1)
         and phi(alpha / delta) < phi(alpha)
     ):
         alpha /= delta

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from ..core import Line, Stalled, require
+from .backtracking import expand
 from .first_step import require_trial
 
 
@@ -47,7 +48,9 @@ def two_sided_search(
     """Backtrack on both sides, or lengthen a first trial that succeeds."""
     require(gamma1 < gamma2, "Need gamma1 < gamma2.")
     step = two_sided_backtracking(phi, alpha, gamma1, delta, rho)
-    return step if abs(step) < alpha else expand(phi, step, gamma1, gamma2, delta)
+    if abs(step) < alpha:
+        return step
+    return expand(phi, step, falls, gamma1, gamma2, delta)
 
 
 def parabolic_search(
@@ -64,20 +67,7 @@ def parabolic_search(
     )
     require_trial(alpha)
     if falls(phi, alpha, gamma1):
-        return expand(phi, alpha, gamma1, gamma2, delta)
+        return expand(phi, alpha, falls, gamma1, gamma2, delta)
     while not falls(phi, alpha, gamma1):
         alpha *= delta
-    return alpha
-
-
-def expand(
-    phi: Line, alpha: float, gamma1: float, gamma2: float, delta: float
-) -> float:
-    """Lengthen a step that is well below the parabola, while that pays."""
-    while (
-        falls(phi, alpha, gamma2)
-        and falls(phi, alpha / delta, gamma1)
-        and phi(alpha / delta) < phi(alpha)
-    ):
-        alpha /= delta
     return alpha

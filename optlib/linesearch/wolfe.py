@@ -43,8 +43,6 @@ def strong_wolfe(
 
 def can_narrow(phi: Line, low: float, high: float) -> bool:
     """Tell whether to go on. A kink, or wrong slopes, can leave no Wolfe step to find."""
-    if low == 0:
-        return True
     return not (phi.exhausted(low, high) or _slopes_contradict_values(phi, low))
 
 
@@ -65,7 +63,7 @@ def interpolate(phi: Line, low: float, high: float) -> float:
     data = *_data(phi, low), high, phi(high)
     if phi.slope_is_free(high):
         guess = _power_or_cubic(*data, phi.slope(high))
-    else:  # a parabola through a point far up a wall puts the minimizer much too near
+    else:  # if φ(high) is huge, a parabola puts the minimizer much too near to low
         guess, theta = np.nan, min(theta, 0.9)
     if not np.isfinite(guess):
         guess = quadratic_from_slope(*data)
@@ -75,12 +73,12 @@ def interpolate(phi: Line, low: float, high: float) -> float:
 
 def _slopes_contradict_values(phi: Line, low: float) -> bool:
     """Tell whether slopes from finite differences are negative where φ does not fall."""
-    if phi.f.has_gradient:
+    if low == 0 or phi.f.has_gradient:
         return False
     endless = len(phi.trials) > _TRIALS_WITH_DIFFERENCES and low < max(phi.trials)
     if not (endless or phi(low) > phi(_trial_below(phi, low))):
         return False
-    if not phi.f.differences.central:  # the run goes on with central ones
+    if not phi.f.differences.central:  # the driver will switch to central ones
         raise Stalled("Forward differences are too rough for the line search.")
     return True
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import inf
 
 from ...core import Line, Objective, Stalled, Step, Vector, method
 from ...linesearch import FirstStep, LineSearch, last_decrease, strong_wolfe
 from .beta import BetaRule, dai_kou, fletcher_reeves, polak_ribiere, polak_ribiere_plus
 from .ppr import adaptive_wolfe, descends, direction_bound, refined
-from .restarts import Restarting, RestartRule, lost_orthogonality, never
+from .restarts import RestartRule, lost_orthogonality, never
 
 
 def strong_wolfe_for_cg(phi: Line, alpha: float = 1.0) -> float:
@@ -60,15 +61,24 @@ def conjugate_gradient(
 
     They come when ``restart`` asks for one, a direction points uphill, or a search fails.
     """
+    age, uphill = 0, False  # age counts the directions since the last one with β = 0
+
+    def beta_or_zero(g: Vector, g_old: Vector, d: Vector) -> float:
+        nonlocal age, uphill
+        b = 0.0 if restart(age + 1, g, g_old) else beta(g, g_old, d)
+        uphill = not -inf < b * (g @ d) - g @ g < 0
+        age = age + 1 if b and not uphill else 0
+        return b if age else 0.0
+
     while True:
-        rule = Restarting(beta, restart)
         try:
-            for step in nonlinear_cg(f, x, rule, search, first_step):
+            for step in nonlinear_cg(f, x, beta_or_zero, search, first_step):
                 x = step.x
-                yield Step(**vars(step), uphill=rule.uphill)
+                yield Step(**vars(step), uphill=uphill)
         except Stalled:
-            if rule.age == 0:  # the direction was the negative gradient already
+            if age == 0:  # the direction was the negative gradient already
                 raise
+            age, uphill = 0, False
 
 
 @method("cg-scaled")

@@ -5,12 +5,9 @@ direction was last the negative gradient, that one included.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from math import inf
 from typing import TypeAlias
 
 from ...core import Vector
-from .beta import BetaRule
 
 RestartRule: TypeAlias = Callable[[int, Vector, Vector], bool]
 
@@ -28,21 +25,3 @@ def periodic(age: int, g: Vector, g_old: Vector, period: int | None = None) -> b
 def lost_orthogonality(age: int, g: Vector, g_old: Vector, nu: float = 1.0) -> bool:
     """Powell's test: on a quadratic, successive gradients would be orthogonal."""
     return bool(abs(g @ g_old) > nu * (g @ g))
-
-
-@dataclass
-class Restarting:
-    """The rule ``beta``, with β = 0 if ``restart`` asks for it or -g + βd would not descend."""
-
-    beta: BetaRule
-    restart: RestartRule
-    age: int = 0  #: the directions since the last one with β = 0
-    uphill: bool = False  #: whether the latest β was dropped for want of descent
-
-    def __call__(self, g: Vector, g_old: Vector, d: Vector) -> float:
-        """Return β."""
-        b = 0.0 if self.restart(self.age + 1, g, g_old) else self.beta(g, g_old, d)
-        self.uphill = not -inf < b * (g @ d) - g @ g < 0
-        b = 0.0 if self.uphill else b
-        self.age = self.age + 1 if b else 0
-        return b

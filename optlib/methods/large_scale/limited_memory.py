@@ -12,9 +12,8 @@ from scipy.sparse.linalg import LinearOperator
 
 from ...core import Matrix, Objective, Step, Vector, method, require
 from ...linesearch import LineSearch
-from ..quasi_newton import Update, bfgs, secant_scale, strong_wolfe_for_bfgs
-from ..quasi_newton.curvature import checking_pairs
-from ..quasi_newton.restart import Estimate, with_restarts
+from ..quasi_newton import Update, secant_scale, strong_wolfe_for_bfgs
+from ..quasi_newton.line_search import with_restarts
 
 _PIECE = 10_000
 
@@ -47,24 +46,22 @@ class LimitedMemory(LinearOperator):
         self.pairs.append((s, y, 1 / float(s @ y)))
 
     def two_loop_recursion(self, v: Vector) -> Vector:
-        """Return Hv in 4mn multiplications. ``add(q, a, y)`` is q += ay, in place."""
-        q, weights = np.array(v, dtype=float).ravel(), []
-        for s, y, rho in reversed(self.pairs):
-            weights.append(rho * (s @ q))
-            add(q, -weights[-1], y)
+        """Return Hv in 4mn multiplications. ``add(q, c, y)`` is q += cy, in place."""
+        q, a = np.array(v, dtype=float).ravel(), []
+        for s, y, rho in reversed(self.pairs):  # from the newest to the oldest
+            a.append(rho * (s @ q))
+            add(q, -a[-1], y)
         q *= self.gamma * self.D
-        for s, y, rho in self.pairs:
-            add(q, weights.pop() - rho * (y @ q), s)
+        for s, y, rho in self.pairs:  # from the oldest to the newest
+            add(q, a.pop() - rho * (y @ q), s)
         return q
 
+    _matvec = two_loop_recursion  # what H @ v calls
     two_loops = two_loop_recursion  # its name in release 0.1
 
     def todense(self) -> Matrix:
         """Return H as an array, which only a small problem has room for."""
         return self @ np.eye(self.shape[0])
-
-    def _matvec(self, v: Vector) -> Vector:
-        return self.two_loop_recursion(v)
 
     def _adjoint(self) -> "LimitedMemory":
         return self
@@ -72,7 +69,7 @@ class LimitedMemory(LinearOperator):
 
 def limited_update(H: Any, s: Vector, y: Vector) -> Any:
     """Store the pair in a ``LimitedMemory``, and fit the scale of H⁰ to it."""
-    H.append(s, y)
+    H.append(s, y)  # this drops the oldest pair, if there are m already
     H.gamma = secant_scale(s, y, H.D)  # sᵀy/yᵀy, if D = 1
     return H
 
@@ -92,16 +89,13 @@ def limited_memory_bfgs(
     values of f say about the curvature at the end of the step.
     """
 
-    def start(D: Any) -> Estimate:
+    def start(D: Any) -> tuple[LimitedMemory, Update]:
         H = LimitedMemory(f.n, memory)
         H.gamma = float(np.max(D))
         H.D = D / H.gamma
         return H, limited_update if rescale else _unscaled_update
 
-    def iterate(x: Vector, H: Any, update: Update) -> Iterator[Step]:
-        return bfgs(f, x, H, *checking_pairs(update, search, cubic))
-
-    return with_restarts(f, x, iterate, start)
+    return with_restarts(f, x, start, search, cubic)
 
 
 def _unscaled_update(H: Any, s: Vector, y: Vector) -> Any:

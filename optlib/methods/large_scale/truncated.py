@@ -7,21 +7,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...core import (
-    Line,
-    Objective,
-    Stalled,
-    Status,
-    Step,
-    Stop,
-    Vector,
-    method,
-    norm,
-    require,
-)
+from ...core import Line, Objective, Step, Vector, method, norm, require
 from ...linesearch import LineSearch, armijo_expanding, decreases, strong_wolfe
-from ..newton.searches import GAMMA, nonmonotone_for_newton
+from ..newton.damped import GAMMA, nonmonotone_for_newton
+from ..newton.pure import stall_at_rounding
 from ..trust_region import hessian_products, looks_quartic, steihaug_step, trust_region
+from ..trust_region.steps import _finite
 
 #: ``forcing(k, progress)`` returns η for iteration k, where progress is ‖g‖ over the first ‖g‖.
 Forcing: TypeAlias = Callable[[int, float], float]
@@ -145,11 +136,8 @@ def truncated_trust_region(
 
 
 def _full_step(phi: Line, alpha: float) -> float:
-    """Take the step 1 untested, until rounding hides its effect on both f and the gradient."""
-    f, x = phi.f, phi.x
-    hidden = phi.shortest_visible > 1 or phi.alpha_min > f.precision**0.5
-    if hidden and not norm(f.unchecked_grad(x + phi.d)) < norm(f.grad(x)):
-        raise Stalled("The Newton steps have shrunk to rounding error.")
+    """Take the step 1 untested, as pure Newton does."""
+    stall_at_rounding(phi.f, phi.x, phi.d)
     return 1.0
 
 
@@ -157,16 +145,6 @@ def _forcing_term(forcing: Forcing, k: int, g: Vector, g0: float) -> float:
     eta = forcing(k, norm(g) / (g0 or np.inf))
     require(0 <= eta < 1, f"The forcing term must lie in [0, 1), but it is {eta}.")
     return eta
-
-
-def _finite(curvature: float) -> float:
-    if not np.isfinite(curvature):
-        raise Stop(
-            Status.NOT_FINITE,
-            "A product with the Hessian is not finite (NaN or inf) at the current point. "
-            "Check hess or hessp, or use a method that needs neither.",
-        )
-    return curvature
 
 
 method("inexact-newton")(

@@ -19,9 +19,15 @@ from ...core import (
     norm,
     require,
 )
-from ...linesearch import LineSearch, nonmonotone_armijo
+from ...linesearch import LineSearch, armijo, nonmonotone_armijo
 from .directions import Direction, cholesky_direction, hybrid_direction
-from .searches import armijo_for_newton, nonmonotone_for_newton
+
+#: Armijo's γ. Where the curvature is small or negative, d can reach into another basin. A
+#: point there may be lower, but not by this share of what the slope promises for so long a
+#: step. Near a minimizer the unit step gains the share ½, and passes.
+GAMMA = 0.25
+armijo_for_newton = partial(armijo, gamma=GAMMA)
+nonmonotone_for_newton = partial(nonmonotone_armijo, gamma=GAMMA)
 
 
 @method("newton", stop=SecondOrder)

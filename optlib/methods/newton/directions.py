@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import LinAlgError, cho_solve
 
 from ...core import EPS, Matrix, Vector, norm, require
+from ..trust_region.steps import newton_step
 
 Direction: TypeAlias = Callable[[Vector, Matrix], Vector]
 
@@ -29,13 +30,8 @@ def hybrid_direction(
 
 def cholesky_direction(g: Vector, H: Matrix) -> Vector:
     """Solve (H + E)d = -g, where a diagonal E makes H positive definite if it is not."""
-    try:
-        d = -cho_solve(cho_factor(H), g)
-        if np.isfinite(d).all():
-            return d
-    except LinAlgError:
-        pass
-    return -cho_solve((modified_cholesky(H), True), g)
+    d = newton_step(g, H)
+    return -cho_solve((modified_cholesky(H), True), g) if d is None else d
 
 
 def modified_cholesky(H: Matrix) -> Matrix:

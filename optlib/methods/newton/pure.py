@@ -25,7 +25,7 @@ def pure_newton(f: Objective, x: Vector) -> Iterator[Step]:
     while True:
         solve = factorize(f.hess(x))
         d = -solve(f.grad(x))
-        _stall_at_rounding(f, x, d)
+        stall_at_rounding(f, x, d)
         x = x + d
         yield Step(x, direction=d, alpha=1.0)
 
@@ -38,7 +38,7 @@ def shamanskii(f: Objective, x: Vector, m: int = 1) -> Iterator[Step]:
         solve = factorize(f.hess(x))
         for i in range(m + 1):
             d = -solve(f.grad(x))
-            _stall_at_rounding(f, x, d)
+            stall_at_rounding(f, x, d)
             x = x + d
             yield Step(x, direction=d, alpha=1.0, fresh=i == 0)
 
@@ -54,7 +54,7 @@ def factorize(H: Matrix) -> Callable[[Vector], Vector]:
     return lambda g: lu_solve((lu, pivots), g)
 
 
-def _stall_at_rounding(f: Objective, x: Vector, d: Vector) -> None:
+def stall_at_rounding(f: Objective, x: Vector, d: Vector) -> None:
     """End a run whose steps are tiny and no longer shrink the gradient."""
     tiny = (np.abs(d) <= f.precision**0.5 * f.scale(x)).all()
     if tiny and not norm(f.unchecked_grad(x + d)) < norm(f.grad(x)):

@@ -1,9 +1,8 @@
 """Quasi-Newton methods (chapter 10), which learn the curvature from changes of the gradient."""
 
-from .aliases import firm_wolfe, search_or_restart
 from .curvature import cubic_factor, end_curvature
 from .direct import direct_quasi_newton, shifted_direction, trust_region_quasi_newton
-from .line_search import bfgs, quasi_newton, strong_wolfe_for_bfgs
+from .line_search import bfgs, quasi_newton, search_or_restart, strong_wolfe_for_bfgs
 from .scaling import secant_scale
 from .updates import (
     Update,
@@ -19,6 +18,8 @@ from .updates import (
     sr1_inverse,
     woodbury,
 )
+
+firm_wolfe = strong_wolfe_for_bfgs  #: its name in release 0.1
 
 __all__ = [
     "Update",

@@ -31,7 +31,7 @@ def trust_region_quasi_newton(
         f, x, solve, lambda f, x: B, initial_trust_radius=initial_trust_radius
     ):
         s = step.step
-        # A trial far up a wall says little about the curvature here.
+        # Skip a trial that loses half of all that was gained: its curvature is not local.
         if step.accepted or f(x + s) - f(x) <= (f0 - f(x)) / 2:
             y = f.unchecked_grad(x + s) - f.grad(x)
             if np.isfinite(y).all():

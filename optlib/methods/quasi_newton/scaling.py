@@ -5,8 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Matrix, Vector, norm
+from ...core import Line, Matrix, Objective, Vector, norm
+from ...linesearch import last_decrease
 from .updates import Update
+
+
+def first_diagonal(f: Objective, x: Vector) -> float:
+    """Return the number D for which -Dg is the gradient method's first trial."""
+    g = f.grad(x)
+    size = norm(g) or 1.0
+    return last_decrease(Line(f, x, -g / size)) / size
+
+
+def restart_diagonal(f: Objective, x: Vector) -> Vector:
+    """Return the D for which -Dg moves x by 1%, each variable measured by its own size.
+
+    The sizes matter because bad scaling is what usually spoils H.
+    """
+    size = f.scale(x)
+    return 0.01 * size / (norm(size * f.grad(x)) or 1.0) * size
 
 
 def secant_scale(s: Vector, y: Vector, D: Any = 1.0) -> float:
