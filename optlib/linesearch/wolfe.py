@@ -16,11 +16,11 @@ def wolfe(phi: Line, alpha: float, gamma: float, sigma: float, strong: bool) -> 
     low, high = 0.0, np.inf
     while can_narrow(phi, low, high):
         if not decreases(phi, alpha, gamma) or phi.slope(alpha) == np.inf:
-            high = alpha
+            high = alpha  # too long: f has not fallen enough
         elif phi.slope(alpha) < sigma * phi.slope0:
-            low = alpha
+            low = alpha  # too short: φ is still falling steeply
         elif strong and phi.slope(alpha) > sigma * abs(phi.slope0):
-            high = alpha
+            high = alpha  # too long: φ is rising steeply
         else:
             return alpha
         alpha = extrapolate(phi, low) if high == np.inf else interpolate(phi, low, high)

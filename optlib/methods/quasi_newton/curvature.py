@@ -1,10 +1,8 @@
 """The curvature in a pair (s, y): whether to trust it, and what the values of f add to it."""
 
-from ...core import Line, Matrix, Objective, Vector, norm
+from ...core import Line, Matrix, Objective, Vector
 from ...linesearch import LineSearch
 from .updates import Update
-
-_SIGNAL_TO_NOISE = 30  # the least at which sᵀy from forward differences is used
 
 
 def checking_pairs(
@@ -24,28 +22,15 @@ def checking_pairs(
         return alpha
 
     def checked(H: Matrix, s: Vector, y: Vector) -> Matrix:
-        f, x, sy = phi.f, phi.point(alpha), float(s.dot(y))
-        if not shows_curvature(f, x, s, sy):
+        sy = float(s.dot(y))
+        if not sy > 0:  # as can happen at a kink, where no Wolfe step exists
             return H
         if cubic:  # in place, which spares a large problem one more vector
-            y *= cubic_factor(f, phi.value0, f(x), alpha * phi.slope(0.0), sy)
+            slope = alpha * phi.slope(0.0)
+            y *= cubic_factor(phi.f, phi.value0, phi.value(alpha), slope, sy)
         return update(H, s, y)
 
     return checked, noted
-
-
-def shows_curvature(f: Objective, x: Vector, s: Vector, sy: float) -> bool:
-    """Tell whether sᵀy > 0, as Wolfe's conditions promise and a kink may deny.
-
-    If forward differences cannot resolve sᵀy, the pair would only spoil H. It is refused, and
-    the run goes on with central differences.
-    """
-    if f.has_gradient or f.differences.central:
-        return sy > 0
-    noise = f.precision**0.5 * abs(f(x)) * norm(s / f.scale(x))
-    if abs(sy) <= _SIGNAL_TO_NOISE * noise:
-        f.refine_differences()
-    return sy > _SIGNAL_TO_NOISE * noise
 
 
 def end_curvature(fall: float, slope: float, sy: float) -> float:

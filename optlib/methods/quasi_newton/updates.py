@@ -57,7 +57,7 @@ def bfgs_inverse(H: Matrix, s: Vector, y: Vector) -> Matrix:
     """Return (I - ρsyᵀ)H(I - ρysᵀ) + ρssᵀ for ρ = 1/sᵀy, multiplied out as H + swᵀ + wsᵀ."""
     Hy, rho = H.dot(y), 1 / s.dot(y)
     w = rho * ((1 + rho * y.dot(Hy)) / 2 * s - Hy)
-    rows = np.array((s, w, s))
+    rows = np.array((s, w, s))  # holds both (s, w) and (w, s)
     return _plus_products(H, rows[:2], rows[1:])
 
 

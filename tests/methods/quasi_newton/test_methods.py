@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose
 from optlib import Objective, Status, linesearch, minimize, problems
 from optlib.methods import quasi_newton as qn
 from optlib.methods.newton import cholesky_direction, hybrid_direction
-from optlib.methods.quasi_newton.curvature import shows_curvature
 
 NAMES = ["bfgs", "dfp", "broyden-class", "bfgs-direct", "sr1"]
 PROBLEMS = [
@@ -259,12 +258,12 @@ def test_a_bad_first_matrix_is_refused(matrix, cause):
         run(ROSENBROCK, hess_inv0=matrix)
 
 
-def test_a_pair_lost_in_the_noise_of_differences_is_refused():
-    x, s = np.ones(2), np.array([1e-7, 0.0])
-    f = Objective(lambda x: 1e3 + x @ x, x)
-    assert shows_curvature(f, x, 1e6 * s, 2e12 * s @ s) and not f.differences.central
-    assert not shows_curvature(f, x, s, 2 * s @ s) and f.differences.central
-    assert shows_curvature(f, x, s, 2 * s @ s) and not shows_curvature(f, x, s, -s @ s)
+@pytest.mark.parametrize("name", ["bfgs", "l-bfgs"])
+@pytest.mark.parametrize("offset", [1e3, 1e6])
+def test_pairs_in_the_noise_of_forward_differences_do_no_harm(name, offset):
+    result = minimize(lambda x: offset + ROSENBROCK(x), ROSENBROCK.x0, method=name)
+    assert result.success
+    assert ROSENBROCK.error(result.x) < 1e-3
 
 
 def test_without_its_refinements_the_named_method_is_the_printed_one():
