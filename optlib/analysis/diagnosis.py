@@ -8,8 +8,15 @@ from textwrap import fill
 import numpy as np
 
 from ..core import Objective, Result, Status, Stop, require
-from . import probes
-from .examination import Finding, PointKind, examine
+from .curvature import hessian_agrees
+from .examination import (
+    Finding,
+    Interior,
+    PointKind,
+    examine,
+    gradient_fault,
+    unexamined,
+)
 from .rates import Rate
 from .run_rate import rate_of_run
 
@@ -51,9 +58,8 @@ class Diagnosis:
     advice: tuple[str, ...]
     rate: Rate | None  #: None if the run was too short to show one
     kind: PointKind
-    gradient_ok: (
-        bool | None
-    )  #: None if no gradient was given, or it could not be checked
+    #: None if no gradient was given, or it could not be checked
+    gradient_ok: bool | None
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -75,9 +81,8 @@ class Diagnosis:
             f'<tr><th>{name}</th><td style="text-align:left">{escape(text)}</td></tr>'
             for name, text in self._rows()
         )
-        return (
-            f'<table class="optlib-table tex2jax_ignore mathjax_ignore">{rows}</table>'
-        )
+        classes = "optlib-table tex2jax_ignore mathjax_ignore"
+        return f'<table class="{classes}">{rows}</table>'
 
 
 def diagnose(result: Result, maxfev: float = 20_000) -> Diagnosis:
@@ -119,46 +124,35 @@ def _probe(
     gradient_ok, hessian_ok, text = None, True, "They were not checked."
     if f is None:
         reason = "a pickled result, or that of a linear solver, holds no function"
-        return None, True, text, Finding("unknown", f"x was not examined: {reason}.")
-    f, x = f.fresh(maxfev), result.x
+        return None, True, text, unexamined(reason)
+    f = f.fresh(maxfev)
     try:
+        near = Interior(f, result.x)
         if not f.has_gradient:
             text = "No gradient was given, so there is none to check."
-        elif fault := probes.gradient_fault(f, x):
+        elif fault := gradient_fault(near):
             gradient_ok, text = False, fault
-            f = _values_only(f)
+            near = Interior(f.subproblem(f, f.x0, jac=None), result.x)  # values alone
         elif fault is not None:
             gradient_ok, text = True, "The gradient agrees with f."
-            if f.has_hessian and probes.texture(f, x) == "smooth":
-                hessian_ok = probes.hessian_agrees(f, x)
+            if f.has_hessian and not near.roughness:
+                hessian_ok = hessian_agrees(near)
                 text += (
                     " So does the Hessian." if hessian_ok else " The Hessian does not."
                 )
-        if _held_by_constraints(result):
-            finding = Finding(
-                "unknown",
-                "x was not examined: constraints act on it, so the gradient need not "
-                f"vanish. Their largest violation is {result.maxcv:.2g}.",
+        if np.any(result.get("multipliers")):
+            finding = unexamined(
+                "constraints act on it, so the gradient need not vanish. "
+                f"Their largest violation is {result.maxcv:.2g}"
             )
         else:
-            finding = examine(f, x, maxfev - f.nfev)
+            finding = examine(near, maxfev - f.nfev)
     except Stop as stop:
         spent = stop.status == Status.MAXFEV
-        reason = "it takes more than maxfev calls" if spent else str(stop)
-        finding = Finding("unknown", f"x was not examined: {reason}.")
+        finding = unexamined("it takes more than maxfev calls" if spent else str(stop))
     except Exception as error:  # the user's code may well be what ended the run
-        finding = Finding("unknown", f"x was not examined: a call raised {error!r}.")
+        finding = unexamined(f"a call raised {error!r}")
     return gradient_ok, hessian_ok, text, finding
-
-
-def _held_by_constraints(result: Result) -> bool:
-    multipliers = result.get("multipliers")
-    return multipliers is not None and bool(np.any(multipliers))
-
-
-def _values_only(f: Objective) -> Objective:
-    """Return f without its wrong gradient. Calls still count against the budget of f."""
-    return f.subproblem(f, f.x0, jac=None)
 
 
 def _advice(
@@ -177,32 +171,25 @@ def _advice(
     if result.status in (Status.UNBOUNDED, Status.DIVERGED, Status.NOT_FINITE):
         yield _FOR_STATUS[result.status]
         return
-    if finding.kind in _FOR_POINT and (
-        finding.curvature or finding.kind != "undecided"
-    ):
-        yield _FOR_POINT[finding.kind]
-    elif finding.kind == "minimizer" and not result.success:
+    kind, c = finding.kind, finding.curvature
+    if kind in _FOR_POINT and (c or kind != "undecided"):
+        yield _FOR_POINT[kind]
+    elif kind == "minimizer" and not result.success:
         yield "x passes as a minimizer even so; you may have asked for more digits than you need."
         if result.get("cost", 0) > 0:
             yield "If you want a root, try another start: x minimizes the residual only locally."
-    elif finding.kind == "not stationary" or not result.success:
+    elif kind == "not stationary" or not result.success:
         yield _FOR_STATUS.get(
             result.status, "Continue from result.x when you are ready."
         )
 
-    c = finding.curvature
     if c and c.lowest > 0 and c.highest / c.lowest > 1e4 * c.scaled_condition:
         yield (
             f"Rescale the variables: that can bring the condition number from "
             f"{c.highest / c.lowest:.0e} down to about {c.scaled_condition:.0e}."
         )
     slow = rate and rate.kind in ("sublinear", "linear") and rate.factor > 0.95
-    if (
-        f
-        and slow
-        and result.nit > 100
-        and finding.kind in ("minimizer", "not stationary")
-    ):
+    if f and slow and result.nit > 100 and kind in ("minimizer", "not stationary"):
         others = ("bfgs", "trust-exact") if f.n <= 500 else ("l-bfgs", "newton-cg")
         faster = next(name for name in others if name != result.method)
         yield f"Progress was slow; {faster!r} may need far fewer iterations."

@@ -1,31 +1,25 @@
-"""Decide what kind of point a run has reached, and say why."""
+"""Decide what kind of point a run has reached, with the probes that the run's checks use."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..core import Objective, Vector, norm
-from . import probes
-from .probes import Curvature
+from ..core import EPS, Objective, Step, Vector, norm
+from ..core.scales import RESOLVED
+from ..core.termination.derivative import contradicts_gradient
+from ..core.termination.neighbourhood import Neighbourhood
+from ..core.termination.precision import noise_level
+from ..core.termination.thresholds import CLEARLY, NEAR, SHORT, TOLERANCE
+from .curvature import SECANTS, Curvature, dense_curvature, sampled_curvature
+from .derivatives import check_derivatives
+from .stationary import Kind
 
-PointKind: TypeAlias = Literal[
-    "minimizer",
-    "saddle",
-    "maximizer",
-    "undecided",
-    "not stationary",
-    "kink",
-    "noisy",
-    "edge",
-    "unknown",
-]
+PointKind: TypeAlias = Kind | Literal["kink", "noisy", "edge", "unknown"]
 
-_ROUGH = {
-    "kink": "f has a kink at x, so derivatives cannot tell what kind of point it is.",
-    "noisy": "f is noisy or jumps around x, so derivatives cannot tell what kind of point it is.",
-    "edge": "x is at the edge of the domain of f, which is not finite just beside it.",
-}
+_NO_DERIVATIVES = "so derivatives cannot tell what kind of point it is."
 
 
 @dataclass(frozen=True)
@@ -37,105 +31,166 @@ class Finding:
     curvature: Curvature | None = None
 
 
-def examine(f: Objective, x: Vector, budget: float) -> Finding:
+def unexamined(reason: str) -> Finding:
+    """Return the finding on a point that could not be looked at."""
+    return Finding("unknown", f"x was not examined: {reason}.")
+
+
+class Interior(Neighbourhood):
+    """The points around x, which a run may leave just short of a bound that holds it."""
+
+    def __init__(self, f: Objective, x: Vector) -> None:
+        super().__init__(f, Step(x))
+        # A run may have settled in one ripple of f, which to its user is noise.
+        self.scale = np.maximum(self.scale, f.typical_x)
+
+    def blocks(self, d: Vector | float) -> np.ndarray:
+        """Mark the variables that have no room for a probe on the side of d."""
+        y = self.x + NEAR * self.scale * np.sign(d)
+        return self.f.project(y) != y
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        return ~(self.blocks(1) | self.blocks(-1))
+
+    @property
+    def margin(self) -> float:
+        return self.rounding
+
+    @cached_property
+    def roughness(self) -> Finding | None:
+        """Why f is not smooth at x, if it is not.
+
+        Second differences of step h fall like h² if it is, like h at a kink, and not at all
+        at a jump or in noise.
+        """
+        f, moves = self.f, [self.tangent(self.generic(seed)) for seed in range(4)]
+
+        def bend(h: float) -> float:
+            sums = [f(self.point(h * d)) + f(self.point(-h * d)) for d in moves]
+            return float(np.abs(np.array(sums) - 2 * self.level).max())
+
+        long, short = bend(SHORT), bend(SHORT / 10)
+        if not long + short < np.inf:
+            text = "x is at the edge of the domain of f, which is not finite just beside it."
+            return Finding("edge", text)
+        if short <= RESOLVED * f.precision * abs(self.level):
+            return None
+        if short > long / 2 or short < CLEARLY * noise_level(self)[0]:
+            return Finding("noisy", f"f is noisy or jumps around x, {_NO_DERIVATIVES}")
+        if short > long / 25:
+            return Finding("kink", f"f has a kink at x, {_NO_DERIVATIVES}")
+        return None
+
+
+def gradient_fault(near: Interior) -> str | None:
+    """Return how the gradient disagrees with f: "" if it does not, None if there is no telling.
+
+    The checks of a run look at x, for a gross error. A slight one shows only at other points,
+    since at a solution every multiple of a gradient is zero.
+    """
+    f, verdict = near.f, None
+    for name, centre in (("the start", f.x0), ("the end", near.x)):
+        shift = 0.03 * near.generic() * f.scale(centre)
+        for y in (centre + shift, centre - shift, centre + shift / 100):
+            with suppress(ValueError):  # f is not finite there
+                if (beside := Interior(f, f.project(y))).free.any():
+                    if verdict := _wrong_entry(beside):
+                        return f"{verdict} This was measured near {name} of the run."
+                    break
+    smooth = not near.roughness and np.isfinite(f.unchecked_grad(near.x)).all()
+    if smooth and contradicts_gradient(near):
+        return "The gradient is wrong: f falls from x at a slope that it does not give."
+    return verdict
+
+
+def _wrong_entry(near: Interior) -> str:
+    f, y = near.f, near.x
+
+    def value(z: Vector) -> Any:
+        if (f.project(z) != z).any():
+            return np.nan
+        return f(z) if f.precision == EPS else np.float32(f(z))
+
+    if f.n <= 50 and near.free.all():
+        check = check_derivatives(value, y, f.unchecked_grad)
+        return "" if check else check.message
+    V = np.column_stack([near.scale * near.tangent(near.generic(k)) for k in (0, 1)])
+    slopes = f.unchecked_grad(y) @ V
+    if check_derivatives(lambda t: value(y + V @ t), np.zeros(2), lambda t: slopes):
+        return ""
+    return "The gradient is wrong: along a random direction it disagrees with the slope of f."
+
+
+def examine(near: Interior, budget: float) -> Finding:
     """Apply the optimality conditions at x, as far as ``budget`` calls allow."""
-    if f(x) == np.inf:
+    f, free = near.f, near.free
+    if near.level == np.inf:
         return Finding("unknown", "f is not finite at x.")
-    if (texture := probes.texture(f, x)) != "smooth":
-        return Finding(texture, _ROUGH[texture])
+    if near.roughness:
+        return near.roughness
     gradients = budget if f.has_gradient else budget / (2 * f.n)
     if gradients < 3:
-        return Finding(
-            "unknown", "x was not examined: without jac it takes too many calls."
-        )
+        return unexamined("without jac it takes too many calls")
     f.refine_differences()
-    g = _unheld_gradient(f, x)
-    if not np.isfinite(g).all():
+    if not np.isfinite(g := f.unchecked_grad(near.x)).all():
         return Finding("unknown", "The gradient is not finite at x.")
+    g = g * ~near.blocks(-g)
 
-    free = probes.free_variables(f, x)
-    curvature = None
+    c = None
     if free.any() and f.n <= 200 and gradients > 5 * f.n:
-        curvature = probes.dense_curvature(f, x, g)
-    elif free.any() and gradients > 70:
-        curvature = probes.lanczos_curvature(f, x)
+        c = dense_curvature(near)
+    elif free.any() and gradients > 2 * SECANTS:
+        c = sampled_curvature(near)
 
     evidence = f"the largest entry of the gradient is {np.abs(g).max():.2g}"
-    if not free.all():
-        evidence += (
-            f" once bounds are allowed for ({np.sum(~free)} of {f.n} are active)"
-        )
-    if not _is_stationary(f, x, g, curvature):
+    if held := np.sum(~free):
+        evidence += f" once bounds are allowed for ({held} of {f.n} are active)"
+    if not _is_stationary(near, g, c):
         text = f"x is not a stationary point: {evidence}."
-        if curvature and curvature.newton_step is not None and curvature.signs == _UP:
-            text += (
-                f" A Newton step would move it by {norm(curvature.newton_step):.2g}."
-            )
-        return Finding("not stationary", text, curvature)
-    if curvature is None:
-        if not free.any() and not g.any():
-            return Finding(
-                "minimizer", "x is a corner of the bounds, and no way in leads down."
-            )
-        return Finding(
-            "undecided", f"x is stationary: {evidence}. Its curvature is unknown."
-        )
-    kind, name = _name(curvature)
-    step = curvature.newton_step
-    if kind == "minimizer" and step is not None and probes.curvature_fades(f, x, step):
-        kind = "undecided"
-        name = "nearly stationary, but f flattens out ahead, so it may be no minimizer"
-    low, high = f"{curvature.lowest:.3g}", f"{curvature.highest:.3g}"
-    if not curvature.complete:
+        if c and c.complete and c.signs == {1}:
+            length = norm(near.scale * c.newton_step)
+            text += f" A Newton step would move it by {length:.2g}."
+        return Finding("not stationary", text, c)
+    if not (free.any() or g.any()):
+        text = "x is a corner of the bounds, and no way in leads down."
+        return Finding("minimizer", text)
+    if c is None:
+        text = f"x is stationary: {evidence}. Its curvature is unknown."
+        return Finding("undecided", text)
+    kind, name = _name(near, c)
+    low, high = f"{c.lowest:.3g}", f"{c.highest:.3g}"
+    if not c.complete:
         spectrum = f"the eigenvalues of the Hessian span at least {low} to {high}"
     elif low == high:
         spectrum = f"the curvature is {low}"
     else:
         spectrum = f"the eigenvalues of the Hessian run from {low} to {high}"
-    text = f"x is {name}: {evidence}, and {spectrum}."
-    return Finding(kind, text, curvature)
+    return Finding(kind, f"x is {name}: {evidence}, and {spectrum}.", c)
 
 
-_UP = (False, False, True)
-
-
-def _name(curvature: Curvature) -> tuple[PointKind, str]:
-    down, flat, up = curvature.signs
-    if down and (up or flat):
-        return "saddle", "a saddle point" if up else "no minimizer, since f curves down"
-    if down:
+def _name(near: Interior, c: Curvature) -> tuple[PointKind, str]:
+    doubt = "so it may be no minimizer"
+    if c.signs == {-1}:
         return "maximizer", "a local maximizer"
-    if flat:
-        return (
-            "undecided",
-            "stationary, but flat in some direction, so it may be no minimizer",
-        )
-    if curvature.complete:
+    if -1 in c.signs:
+        up = 1 in c.signs
+        return "saddle", "a saddle point" if up else "no minimizer, since f curves down"
+    if 0 in c.signs:
+        return "undecided", f"stationary, but flat in some direction, {doubt}"
+    if near.lower_point(c.newton_step) is not None:  # as on x³, or on exp(-x)
+        return "undecided", f"nearly stationary, but f is lower further on, {doubt}"
+    if c.complete:
         return "minimizer", "a strict local minimizer"
     return "minimizer", "a local minimizer, as far as a sample of the curvature shows"
 
 
-def _unheld_gradient(f: Objective, x: Vector) -> Vector:
-    """Return the gradient without the entries that only push against a bound."""
-    g, (at_lower, at_upper) = f.unchecked_grad(x), probes.near_bounds(f, x)
-    return np.where(at_lower & (g > 0) | at_upper & (g < 0), 0.0, g)
-
-
-def _is_stationary(
-    f: Objective, x: Vector, g: Vector, curvature: Curvature | None
-) -> bool:
+def _is_stationary(near: Interior, g: Vector, c: Curvature | None) -> bool:
     """Accept a gradient that is small beside the first, or a negligible Newton step."""
-    weights = np.maximum(np.abs(x), 1.0)
-    first = np.nan_to_num(np.abs(f.unchecked_grad(f.x0)).max(), nan=1.0)
-    small = np.abs(g) * weights <= 1e-5 * min(1.0, first)
-    if small.all():
-        return True
-    size = probes.size_of(f, x)
-    if curvature is None or not small[~probes.free_variables(f, x)].all():
-        return False
-    if (step := curvature.newton_step) is None:
-        if not curvature.lowest > 0:
-            return False
-        step = -g / curvature.lowest
-    invisible = -(g @ step) <= 1e3 * f.precision * abs(f(x))
-    return bool(invisible or (np.abs(step) <= 1e-4 * size).all())
+    first = np.nan_to_num(np.abs(near.f.unchecked_grad(near.f.x0)).max(), nan=1.0)
+    weights = np.maximum(np.abs(near.x), 1.0)
+    small = np.abs(g) * weights <= CLEARLY * TOLERANCE * min(1.0, first)
+    if small.all() or c is None or not small[~near.free].all():
+        return bool(small.all())
+    invisible = -(near.g @ c.newton_step) <= CLEARLY * near.rounding
+    return bool(invisible or np.abs(c.newton_step).max() <= SHORT)

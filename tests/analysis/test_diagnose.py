@@ -106,6 +106,29 @@ def test_a_slope_that_only_flattens_is_not_called_a_minimizer(fun, jac):
     assert diagnose(result).kind != "minimizer"
 
 
+@pytest.mark.parametrize("name", ["bfgs", "nelder-mead", "model-tr"])
+def test_a_tail_that_is_lost_in_rounding_is_not_called_a_minimizer(name):
+    result = minimize(lambda x: 1 + np.exp(-x[0]) + x[1] ** 2, [1.3, 0.7], method=name)
+    assert diagnose(result).kind == "undecided"
+
+
+def test_a_date_is_examined_on_the_scale_that_the_run_found():
+    def fun(x):
+        return np.log(np.cosh((x[0] - 1.7e9) / 100)) + x[1] ** 2
+
+    assert diagnose(minimize(fun, [1.7e9 + 50, 0.7])).kind == "minimizer"
+
+
+def test_a_large_flat_valley_is_undecided():
+    A = np.random.default_rng(1).normal(size=(20, 300))
+    result = minimize(
+        lambda x: np.sum((A @ x - 1) ** 2),
+        np.ones(300),
+        jac=lambda x: 2 * A.T @ (A @ x - 1),
+    )
+    assert diagnose(result).kind == "undecided"
+
+
 def test_a_constrained_solution_is_not_blamed_for_its_gradient():
     line = {"type": "eq", "fun": lambda x: x.sum() - 1}
     report = diagnose(minimize(lambda x: x @ x, [1.0, 2.0], constraints=line))

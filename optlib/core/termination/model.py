@@ -22,6 +22,7 @@ class QuadraticModel:
     gain: float  #: the decrease that this step promises
     curvatures: Vector  #: the Ritz values, which lie among the Hessian's eigenvalues
     least_curved: Vector  #: the direction of the first of them
+    most_curved: Vector  #: and that of the last
 
     @property
     def distance(self) -> float:
@@ -51,15 +52,17 @@ def quadratic_model(
     rough: bool = False,
     known: tuple[Vector, Vector] | None = None,
     dimension: int = _DIMENSION,
+    generic: bool = False,
 ) -> QuadraticModel | None:
     """Add secants of this length until Newton's equation holds to rtol, or the calls run out.
 
     This is Lanczos's method with full reorthogonalization. It starts from the ``known`` secant
-    and the gradient, or from a generic vector where that is zero. None means that no
+    and the gradient, or from a generic vector where that is zero. ``generic`` asks for that
+    start, which shows more of the curvatures but no Newton step. None means that no
     curvature could be measured.
     """
     f, g = near.f, near.g
-    b = g if g.any() else near.tangent(near.generic(seed=1))
+    b = g if g.any() and not generic else near.tangent(near.generic(seed=1))
     if not 0 < norm(b) < np.inf:
         return None
     b = b / norm(b)
@@ -78,7 +81,7 @@ def quadratic_model(
         slopes = U.T @ (V @ b)
         c = -slopes / np.maximum(np.abs(curvatures), floor)
         step, gain = norm(g) * (U @ c) @ V, -norm(g) * float(slopes @ c) * norm(g) / 2
-        model = QuadraticModel(step, gain, curvatures, U[:, 0] @ V)
+        model = QuadraticModel(step, gain, curvatures, U[:, 0] @ V, U[:, -1] @ V)
         residual = b + (U @ (c * np.where(curvatures < 0, -1, 1))) @ HV
         for _ in range(2):  # once is not enough in floating point
             residual -= (V @ residual) @ V
