@@ -33,8 +33,8 @@ def dense_curvature(near: Neighbourhood) -> Curvature | None:
     both = np.array([[_product(near, e, t)[free] for e in axes] for t in (h / 3, h)])
     if not np.isfinite(both).all():
         return None
-    if not f.has_gradient:  # values cannot show a curvature that never changes f
-        both[np.abs(both) <= near.rounding] = 0.0
+    if not f.has_gradient:  # values cannot show a curvature that hardly changes f
+        both[np.abs(both) <= CLEARLY**2 * near.rounding] = 0.0
     H, rough = (both + both.swapaxes(1, 2)) / 2 / np.outer(size, size)
     # Signs are read in units that make the diagonal 1, where small eigenvalues are visible.
     unit = np.where(np.diag(H) != 0, np.sqrt(np.abs(np.diag(H))), 1 / size)

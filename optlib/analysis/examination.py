@@ -55,7 +55,7 @@ class Interior(Neighbourhood):
 
     @property
     def margin(self) -> float:
-        return self.rounding
+        return self.rounding / CLEARLY  # no restart is at stake, so any decrease counts
 
     @cached_property
     def roughness(self) -> Finding | None:

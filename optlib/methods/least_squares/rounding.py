@@ -29,9 +29,7 @@ class RoundingGuard:
         ``reach`` is the length of the step over the radius.
         """
         error = self._error(x)
-        if (
-            predicted < -error
-        ):  # the projection on the bounds has turned the step uphill
+        if predicted < -error:  # the bounds have turned the step uphill
             return -np.inf
         if reach < ON_BOUNDARY:
             accept = 0 < predicted < 0.8 * self._last_predicted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core import Objective, Status, Stop
+from ...core import Objective
 from ...core.box import Box
 
 AT_AN_EDGE = (
@@ -14,12 +14,3 @@ AT_AN_EDGE = (
 def box_of(f: Objective) -> Box:
     """Return the bounds, which are infinite if there are none."""
     return f.bounds or Box(np.full(f.n, -np.inf), np.full(f.n, np.inf))
-
-
-def no_values() -> Stop:
-    """Return the end of a run in which every call has failed."""
-    return Stop(
-        Status.NOT_FINITE,
-        "f is not finite (NaN or inf) at x0 or at any point tried. Check the data "
-        "for missing values, or start inside the domain of f.",
-    )

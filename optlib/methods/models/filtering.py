@@ -18,7 +18,7 @@ from ...core import (
 )
 from ...core.types import FAR
 from ..quasi_newton import bfgs_direct
-from .domain import AT_AN_EDGE, box_of, no_values
+from .domain import AT_AN_EDGE, box_of
 
 
 @method("implicit-filtering", stop=SmallSize, bounds=True)
@@ -47,7 +47,7 @@ def implicit_filtering(
         d = _direction(f, x, g, B, h, scale)
         s = _backtrack(f, x, g, d, scale, shortest=h / 4)
         stencil_failure = complete and f(best) >= f(x)
-        last, x = (x, g), min(x, box.project(x + s), best, key=f)
+        last, x = (x, g), min(x, f.project(x + s), best, key=f)
         if norm(s / scale) >= h / 4:
             yield Step(x, move="step", h=h, size=np.inf)
         else:
@@ -55,8 +55,8 @@ def implicit_filtering(
                 x, move="cut", h=h, size=h * scale.max() if stencil_failure else np.inf
             )
             h, last = theta * h, None
-            if h < EPS and not complete:
-                raise Stalled(AT_AN_EDGE) if f(x) < np.inf else no_values()
+            if h < EPS and not complete and f(x) < np.inf:
+                raise Stalled(AT_AN_EDGE)
 
 
 def stencil(f: Objective, x: Vector, h: float | Vector) -> tuple[Vector, Vector, bool]:
@@ -65,7 +65,7 @@ def stencil(f: Objective, x: Vector, h: float | Vector) -> tuple[Vector, Vector,
     A quotient becomes one-sided where a call fails or a bound is in the way.
     """
     steps = np.diag(np.maximum(h, 4 * np.spacing(np.abs(x))))
-    points = box_of(f).project(np.vstack([x + steps, x - steps]))
+    points = f.project(np.vstack([x + steps, x - steps]))
     values = f.map(points)
     usable = (values < np.inf).reshape(2, -1)
     heights = np.where(usable, values.reshape(2, -1), f(x))
@@ -80,9 +80,7 @@ def _direction(
     f: Objective, x: Vector, g: Vector, B: Matrix | None, h: float, scale: Vector
 ) -> Vector:
     """Return -B⁻¹g in the variables that no bound holds, or without B a step of 4h downhill."""
-    box = box_of(f)
-    free = np.where(g > 0, x > box.lower, x < box.upper)
-    d = np.zeros_like(g)
+    free, d = ~box_of(f).blocks(x, -g, scale), np.zeros_like(g)
     if B is not None:
         d[free] = -np.linalg.solve(B[np.ix_(free, free)], g[free])
     elif g[free].any():
@@ -97,7 +95,7 @@ def _backtrack(
     """Return an Armijo step, or zero once one shorter than ``shortest`` has failed."""
 
     def value(s: Vector) -> float:
-        return f(box_of(f).project(x + s))
+        return f(f.project(x + s))
 
     def decreases(s: Vector) -> bool:
         return bool(value(s) - f(x) < 1e-4 * (g @ s))

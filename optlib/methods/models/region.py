@@ -9,9 +9,7 @@ from ..trust_region import exact_step
 from .interpolation import Quadratic
 
 _LONGEST_RATIO = 1e6  # of the ellipsoid's axes, once the variables are scaled
-_LEAST_CURVATURE = (
-    1e-4  # relative to the greatest; it limits the change of T in one step
-)
+_LEAST_CURVATURE = 1e-4  # of the greatest; it limits the change of T in one step
 
 
 class Region:
@@ -82,8 +80,9 @@ class Region:
         self, q: Quadratic, x: Vector, s: Vector, radius: float
     ) -> Vector:
         """Head from s for the minimizer of q, and hold each bound that is met."""
-        held = ~self._free
-        while (Z := null_space(self.T[held] / self._row_lengths(held))).size:
+        held, box = ~self._free, self._box
+        lengths = np.maximum(np.linalg.norm(self.T, axis=1, keepdims=True), 1e-300)
+        while (Z := null_space((self.T / lengths)[held])).size:
             base = s - Z @ (Z.T @ s)
             room = radius**2 - base @ base
             if room <= 0:
@@ -92,15 +91,10 @@ class Region:
                 Z.T @ (q.g + q.H @ base), Z.T @ q.H @ Z, room**0.5
             )
             move = np.where(held, 0.0, self.T @ (target - s))
-            gap = np.where(move < 0, self._box.lower, self._box.upper) - self.point(
-                x, s
-            )
+            gap = np.where(move < 0, box.lower, box.upper) - self.point(x, s)
             shares = np.divide(gap, move, out=np.full(x.size, np.inf), where=move != 0)
             if shares.min() >= 1:
                 return target
             s = s + shares.min() * (target - s)
             held[np.argmin(shares)] = True
         return s
-
-    def _row_lengths(self, rows: np.ndarray) -> Matrix:
-        return np.maximum(np.linalg.norm(self.T[rows], axis=1, keepdims=True), 1e-300)

@@ -42,8 +42,5 @@ def _looks_linear(f: Objective, x: Vector, pair: list[Vector], i: int) -> bool:
     """Tell whether f looks straight or constant across the three points."""
     (a, b), rises = (y[i] - x[i] for y in pair), f.map(pair) - f(x)
     second_difference = abs(rises[0] - rises[1] * a / b)
-    return bool(
-        second_difference < np.inf
-        and second_difference
-        <= max(1e-3 * abs(rises[0]), 1e3 * f.precision * abs(f(x)))
-    )
+    straight = max(1e-3 * abs(rises[0]), 100 * f.rounding_error(f(x)))
+    return bool(second_difference < np.inf and second_difference <= straight)

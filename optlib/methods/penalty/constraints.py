@@ -25,8 +25,9 @@ class Constrained(Objective):
     ) -> None:
         super().__init__(*arguments, **settings)
         self.blocks, self.ctol = blocks, ctol
+        self._recent: dict[bytes, list[Vector]] = {}
         with np.errstate(all="ignore"):
-            self._values = self.x0, [block.values(self.x0) for block in blocks]
+            self._raw(self.x0)  # it tells each block its number of rows
         lower = np.concatenate([[], *(block.lower for block in blocks)])
         upper = np.concatenate([[], *(block.upper for block in blocks)])
         sides = np.column_stack([lower > -np.inf, (upper < np.inf) & (lower < upper)])
@@ -106,13 +107,16 @@ class Constrained(Objective):
 
     def fresh(self, maxfev: float = np.inf, history_bytes: float = 0) -> Self:
         f = super().fresh(maxfev, history_bytes)
-        f._estimates, f._jacobian = deepcopy(self._estimates), None
+        f._estimates, f._jacobian, f._recent = deepcopy(self._estimates), None, {}
         return f
 
     def _raw(self, x: Vector) -> list[Vector]:
-        if not np.array_equal(self._values[0], x):
-            self._values = x.copy(), [block.values(x) for block in self.blocks]
-        return self._values[1]
+        """Return each block's values. Those at the last few points are remembered."""
+        key, recent = x.tobytes(), self._recent
+        recent[key] = recent.pop(key, None) or [b.values(x) for b in self.blocks]
+        if len(recent) > 4:
+            del recent[next(iter(recent))]
+        return recent[key]
 
     def _stacked_jacobian(self, x: Vector) -> Any:
         estimated, parts = iter(self._estimated(x)), [np.empty((0, self.n))]
@@ -146,8 +150,7 @@ def units(f: Constrained, x: Vector) -> tuple[float, Vector]:
     """Return how much f and each constraint change across x, to weigh one against another."""
     size = np.maximum(np.abs(x), 1.0)
     # The gradient alone would say nothing where x minimizes f.
-    y = x + 0.01 * size * np.random.default_rng(0).uniform(-1, 1, f.n)
-    y = f.project(y)
+    y = f.project(x + 0.01 * size * np.random.default_rng(0).uniform(-1, 1, f.n))
     of_f, of_c = np.abs(size * f.grad(x)).max(), f.sizes(x)
     if (change := 100 * abs(f(y) - f(x))) < np.inf:
         of_f = max(of_f, change / f.n)

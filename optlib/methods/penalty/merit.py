@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core import EPS, Vector, norm
 from ...linesearch.interpolation import quadratic_from_slope, safeguarded
-from ..convex_sets.bounds import within_bounds
 from .constraints import Constrained
 from .subproblem import QuadraticProgram
 
@@ -38,7 +37,15 @@ def merit_weights(w: Vector, lam: Vector, rho: Vector) -> Vector:
 
 def backtracking(merit: Merit, qp: QuadraticProgram, d: Vector, D: float) -> Vector:
     """Armijo's search from ``qp.x`` along d, with D in the place of the slope."""
-    return _backtrack(_Ray(merit, qp.x, d, D))
+    x, alpha, error = qp.x, 1.0, _rounding_error(merit, qp.x)
+    while alpha > EPS and -alpha * D > error:
+        y = merit.f.project(x + alpha * d)
+        change = merit(y) - merit(x)
+        if change <= GAMMA * alpha * D or np.array_equal(y, x):
+            return y
+        guess = quadratic_from_slope(0.0, 0.0, D, alpha, change)
+        alpha = safeguarded(guess if change < np.inf else 0, 0.1 * alpha, 0.5 * alpha)
+    return x
 
 
 class CorrectedSearch:
@@ -56,19 +63,19 @@ class CorrectedSearch:
     def __call__(
         self, merit: Merit, qp: QuadraticProgram, d: Vector, D: float
     ) -> Vector:
-        ray = _Ray(merit, qp.x, d, D)
-        self._unverified = self._unverified + 1 if ray.error > -D else 0
-        negligible = np.all(np.abs(d) <= 2 * EPS * np.abs(qp.x))
+        x, error = qp.x, _rounding_error(merit, qp.x)
+        self._unverified = self._unverified + 1 if error > -D else 0
+        negligible = np.all(np.abs(d) <= 2 * EPS * np.abs(x))
         if negligible or self._unverified > self.most_unverified:
-            return qp.x
-        y, change = ray.point(1.0), ray.change(1.0)
-        if change <= min(GAMMA * D, 0) + ray.error:
+            return x
+        y = merit.f.project(x + d)
+        if (change := merit(y) - merit(x)) <= min(GAMMA * D, 0) + error:
             return y
         if change < np.inf and merit.f.m:
             z = second_order_correction(qp, d)
-            if 0 < norm(z - y) < norm(d) and merit(z) - ray.start <= GAMMA * D < 0:
+            if 0 < norm(z - y) < norm(d) and merit(z) - merit(x) <= GAMMA * D < 0:
                 return z
-        return _backtrack(ray)
+        return backtracking(merit, qp, d, D)
 
 
 def second_order_correction(qp: QuadraticProgram, d: Vector) -> Vector:
@@ -77,38 +84,10 @@ def second_order_correction(qp: QuadraticProgram, d: Vector) -> Vector:
     This allows for the curvature of the constraints, which can make the merit function reject
     a good step (the Maratos effect).
     """
-    c = qp.f.c(within_bounds(qp.f, qp.x + d))
-    corrected, _ = qp.solve_with(c - qp.J @ d)
-    return within_bounds(qp.f, qp.x + corrected)
+    corrected, _ = qp.solve_with(qp.f.c(qp.f.project(qp.x + d)) - qp.J @ d)
+    return qp.f.project(qp.x + corrected)
 
 
-class _Ray:
-    """The merit function along x + αd."""
-
-    def __init__(self, merit: Merit, x: Vector, d: Vector, D: float) -> None:
-        f = merit.f
-        self.merit, self.x, self.d, self.D = merit, x, d, D
-        self.start = merit(x)
-        self.error = f.rounding_error(f(x)) + float(merit.w @ f.rounding(x))
-        self._changes: dict[float, float] = {}
-
-    def point(self, alpha: float) -> Vector:
-        return within_bounds(self.merit.f, self.x + alpha * self.d)
-
-    def change(self, alpha: float) -> float:
-        if alpha not in self._changes:
-            self._changes[alpha] = self.merit(self.point(alpha)) - self.start
-        return self._changes[alpha]
-
-
-def _backtrack(ray: _Ray) -> Vector:
-    alpha, D = 1.0, ray.D
-    while alpha > EPS and -alpha * D > ray.error:
-        y, change = ray.point(alpha), ray.change(alpha)
-        if change <= GAMMA * alpha * D or np.array_equal(y, ray.x):
-            return y
-        guess = (
-            quadratic_from_slope(0.0, 0.0, D, alpha, change) if change < np.inf else 0
-        )
-        alpha = safeguarded(guess, 0.1 * alpha, 0.5 * alpha)
-    return ray.x
+def _rounding_error(merit: Merit, x: Vector) -> float:
+    f = merit.f
+    return f.rounding_error(f(x)) + float(merit.w @ f.rounding(x))

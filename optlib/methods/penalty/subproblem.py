@@ -21,16 +21,17 @@ class QuadraticProgram:
 
     def __init__(self, f: Constrained) -> None:
         self.f, self._dual = f, np.zeros(1)
+        # Each finite bound is the row sign * (x[axis] - end) ≥ 0.
+        ends = np.array([f.bounds.lower, f.bounds.upper] if f.bounds else [[], []])
+        sides, self._axes = np.nonzero(np.isfinite(ends))
+        self._ends, self._signs = ends[sides, self._axes], 1.0 - 2 * sides
 
     def solve(self, x: Vector, B: Matrix, rho: Vector) -> tuple[Vector, Vector]:
         """Linearize at x, and return the step d and the multipliers λ."""
         f = self.f
         self.x, self.J, self._rho = x, as_dense(f.jacobian(x)), rho
-        rows, self._room = self.J, np.empty(0)
-        if f.bounds is not None:
-            room = np.concatenate([x - f.bounds.lower, f.bounds.upper - x])
-            normals = np.vstack([np.eye(f.n), -np.eye(f.n)])[room < np.inf]
-            rows, self._room = np.vstack([rows, normals]), room[room < np.inf]
+        rows = np.vstack([self.J, self._signs[:, None] * np.eye(f.n)[self._axes]])
+        self._room = self._signs * (x[self._axes] - self._ends)
         try:
             self._L = np.linalg.cholesky(B)
         except np.linalg.LinAlgError:
@@ -55,17 +56,11 @@ class QuadraticProgram:
         for _ in range(2):  # the second pass removes the pull towards a poor first z
             z = box_quadratic(self._M, q + _PROXIMAL * z, lower, upper, z)
         d = solve_triangular(self._L.T, self._W @ z - self._h)
-        return self._onto_bounds(d, z[self.f.m :] > 0), z / lengths
-
-    def _onto_bounds(self, d: Vector, active: np.ndarray) -> Vector:
-        """Make x + d land exactly on the bounds that have a multiplier."""
-        if (bounds := self.f.bounds) is None:
-            return d
-        ends = np.concatenate([bounds.lower, bounds.upper])
-        reached = np.flatnonzero(np.isfinite(ends))[active]
-        y = bounds.project(self.x + d)
-        y[reached % self.f.n] = ends[reached]
-        return y - self.x
+        if self.f.bounds:  # land exactly on the bounds that have a multiplier
+            y, active = self.f.project(self.x + d), z[self.f.m :] > 0
+            y[self._axes[active]] = self._ends[active]
+            d = y - self.x
+        return d, z / lengths
 
 
 def box_quadratic(

@@ -16,7 +16,7 @@ from .loop import (
     hessian_products,
 )
 from .radius import classical_radius, first_radius, interpolated_radius
-from .refined import trust_region
+from .refined import looks_quartic, stretched, trust_region
 from .rounding import reduction_ratio
 from .steps import (
     cauchy_step,
@@ -28,7 +28,6 @@ from .steps import (
     steihaug_step,
     to_boundary,
 )
-from .stretch import looks_quartic, stretched
 
 agreement = reduction_ratio  #: its name in release 0.1
 

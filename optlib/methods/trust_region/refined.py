@@ -1,15 +1,13 @@
 """The trust-region loop with the options that ``minimize`` offers."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
-from ...core import Objective, Step, Vector, require
+from ...core import Objective, Step, Vector, norm, require
 from .exact import exact_step
 from .loop import Model, RadiusRule, Subproblem, basic_trust_region, hessian
 from .radius import classical_radius, first_radius
-from .stretch import with_stretching
 
 
 def trust_region(
@@ -38,9 +36,30 @@ def trust_region(
     def capped(radius: float, length: float, rho: float) -> float:
         return min(resize(radius, length, rho), max_trust_radius)
 
-    loop = partial(basic_trust_region, solve=solve, model=model, resize=capped, eta=eta)
     radius = min(radius, max_trust_radius)
-    if stretch:
-        yield from with_stretching(loop, f, x, radius, capped)
-    else:
-        yield from loop(f, x, radius)
+    while True:
+        for step in basic_trust_region(f, x, radius, solve, model, capped, eta):
+            s = step.step
+            if stretch and step.accepted:
+                s = stretched(f, x, s, step.rho, step.radius)
+            if s is not step.step:
+                break  # resume the loop from the end of the longer step
+            x = step.x
+            yield step
+        x, radius = x + s, capped(step.radius, norm(s), step.rho)
+        yield Step(**vars(step) | {"x": x, "step": s})
+
+
+def looks_quartic(rho: float) -> bool:
+    """Tell whether a Newton step gained what it would on t⁴, or on a higher power.
+
+    On t⁴ it goes a third of the way, and ρ = 65/54. On higher powers ρ rises towards 1.26.
+    """
+    return 1.18 < rho < 1.3
+
+
+def stretched(f: Objective, x: Vector, s: Vector, rho: float, radius: float) -> Vector:
+    """Return 3s if ρ suggests it, it fits in the region, and it is lower. Else return s."""
+    if looks_quartic(rho) and 3 * norm(s) <= radius and f(x + 3 * s) < f(x + s):
+        return 3 * s
+    return s

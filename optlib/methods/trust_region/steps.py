@@ -11,6 +11,11 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from ...core import Matrix, Status, Stop, Vector, norm
 
+_NOT_FINITE = (
+    "A product with the Hessian is not finite (NaN or inf) at the current point. "
+    "Check hess or hessp, or use a method that needs neither."
+)
+
 
 def model_decrease(g: Vector, B: Any, s: Vector) -> float:
     """Return m(0) - m(s), the decrease that the model predicts for the step s."""
@@ -68,7 +73,8 @@ def steihaug_path(g: Vector, B: Any, radius: float, rtol: float) -> Iterator[Vec
     d, rr = -r, 1.0
     for _ in range(10 * g.size):  # n would do, were it not for rounding
         Bd = B @ d
-        curvature = _finite(d @ Bd)
+        if not np.isfinite(curvature := d @ Bd):
+            raise Stop(Status.NOT_FINITE, _NOT_FINITE)
         alpha = rr / curvature if curvature > 0 else 0.0
         s_next = s + alpha * size * d
         if curvature <= 0 or not norm(s_next) < radius:
@@ -112,13 +118,3 @@ def curvature_step(g: Vector, B: Matrix, radius: float) -> Vector:
     u = radius * eigh(B, subset_by_index=(0, 0))[1][:, 0]
     candidates = cauchy_step(g, B, radius), -u if g @ u > 0 else u
     return max(candidates, key=lambda s: model_decrease(g, B, s))
-
-
-def _finite(curvature: float) -> float:
-    if not np.isfinite(curvature):
-        raise Stop(
-            Status.NOT_FINITE,
-            "A product with the Hessian is not finite (NaN or inf) at the current point. "
-            "Check hess or hessp, or use a method that needs neither.",
-        )
-    return curvature
