@@ -122,9 +122,8 @@ class Constrained(Objective):
         estimated, parts = iter(self._estimated(x)), [np.empty((0, self.n))]
         for block, values in zip(self.blocks, self._raw(x)):
             output = block.jac(x.copy(), *block.args) if block.jac else next(estimated)
-            J = as_operator(
-                output, (values.size, self.n), f"The Jacobian of {block.name}"
-            )
+            name = f"The Jacobian of {block.name}"
+            J = as_operator(output, (values.size, self.n), name)
             parts.append(J if scipy.sparse.issparse(J) else as_dense(J))
         if any(map(scipy.sparse.issparse, parts)):
             return scipy.sparse.vstack(list(map(scipy.sparse.csr_array, parts)), "csr")

@@ -23,23 +23,16 @@ def exact_penalty(f: Constrained, x: Vector, rho: float = 100.0) -> Iterator[Ste
     """
     require(0 < rho < MAX_RHO, "Need 0 < rho < 1e10.")
     of_f, of_c = units(f, x)
-    B, origin = first_matrix(x, of_f), x
+    B, origin, scale = first_matrix(x, of_f), x, of_f / of_c
     while True:
-        steps = basic_sqp(
-            f, x, rho, B, of_f / of_c, CorrectedSearch(), self_scaling_bfgs
-        )
+        steps = basic_sqp(f, x, rho, B, scale, CorrectedSearch(), self_scaling_bfgs)
         try:
             for step in steps:
                 s, x, rho, B = step.x - x, step.x, step.rho, vars(step).pop("hess")
                 yield step
-                if (
-                    too_short_for_forward_differences(f, x, s)
-                    and f.refine_differences()
-                ):
+                if needs_central_differences(f, x, s) and f.refine_differences():
                     break  # resume, so that no y mixes the two kinds of differences
         except Stalled:
-            if f.refine_differences():
-                continue
             if norm((x - origin) / np.maximum(np.abs(x), 1.0)) <= _SAME_POINT:
                 raise
             B, origin = first_matrix(x, of_f), x
@@ -61,8 +54,8 @@ def self_scaling_bfgs(B: Matrix, s: Vector, y: Vector) -> Matrix:
     return damped_bfgs(B, s, y)
 
 
-def too_short_for_forward_differences(f: Constrained, x: Vector, s: Vector) -> bool:
-    """Tell whether s is within the increments of central differences.
+def needs_central_differences(f: Constrained, x: Vector, s: Vector) -> bool:
+    """Tell whether the step s is within the increments of central differences.
 
     The error of a forward difference then rivals the change of the gradient over s. It need
     not stop the search, which may go on finding tiny decreases along a wrong direction.

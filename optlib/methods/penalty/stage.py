@@ -1,11 +1,10 @@
 """One stage of a sequential method: minimize f plus a term, within the bounds."""
 
-from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
-from ...core import Objective, Stalled, Status, Step, Stop, Vector, norm
+from ...core import Objective, Status, Step, Stop, Vector, norm
 from ...core.types import FAR
 from ..convex_sets import projected_lbfgs
 from ..convex_sets.bounds import free_part
@@ -13,6 +12,11 @@ from .constraints import Constrained
 from .terms import Term
 
 _ITERATIONS = 5000
+_NO_MINIMUM = (
+    "The penalized function has no minimum. Either f is unbounded below on the "
+    "feasible set, or outside it f falls faster than the penalty rises. "
+    "Bound the variables, or start with a stronger penalty."
+)
 
 
 def stage(f: Constrained, x: Vector, term: Term, reduction: float = 1e-8) -> Step:
@@ -20,39 +24,23 @@ def stage(f: Constrained, x: Vector, term: Term, reduction: float = 1e-8) -> Ste
 
     The step reports the ``multipliers``, the ``inner`` iterations, and whether it ``stalled``.
     """
-    merit, inner = _merit(f, x, term), 0
+    merit, inner, far = _merit(f, x, term), 0, FAR * max(1.0, norm(x))
     target = reduction * _slope(merit, x)
-    while True:
-        x, taken = _descend(merit, x, target)
-        inner, stalled = inner + taken, _slope(merit, x) > target
-        if not (stalled and f.refine_differences()):
-            break
-        merit = _merit(f, x, term)
-    stalled = (stalled and inner < _ITERATIONS) or not inner
-    return Step(x, multipliers=term(f.c(x))[1], inner=inner, stalled=stalled)
-
-
-def _descend(merit: Objective, x: Vector, target: float) -> tuple[Vector, int]:
-    taken, far = 0, FAR * max(1.0, norm(x))
+    steps = projected_lbfgs(merit, x, memory=20, scale=True)
     try:
-        with suppress(Stalled):
-            steps = projected_lbfgs(merit, x, memory=20, scale=True)
-            for step in islice(steps, _ITERATIONS if target else 0):
-                x, taken = step.x, taken + 1
-                if norm(x) > far:
-                    raise Stop(Status.UNBOUNDED, "")
-                if _slope(merit, x) <= target:
-                    break
+        for step in islice(steps, _ITERATIONS if target else 0):
+            x, inner = step.x, inner + 1
+            if norm(x) > far:
+                raise Stop(Status.UNBOUNDED, _NO_MINIMUM)
+            if _slope(merit, x) <= target:
+                break
     except Stop as stop:
-        if stop.status != Status.UNBOUNDED:
+        if stop.status == Status.UNBOUNDED:
+            raise Stop(Status.UNBOUNDED, _NO_MINIMUM) from None
+        if stop.status != Status.STALLED:
             raise
-        raise Stop(
-            Status.UNBOUNDED,
-            "The penalized function has no minimum. Either f is unbounded below on the "
-            "feasible set, or outside it f falls faster than the penalty rises. "
-            "Bound the variables, or start with a stronger penalty.",
-        ) from None
-    return x, taken
+    stalled = not inner or (_slope(merit, x) > target and inner < _ITERATIONS)
+    return Step(x, multipliers=term(f.c(x))[1], inner=inner, stalled=stalled)
 
 
 def _slope(merit: Objective, x: Vector) -> float:
