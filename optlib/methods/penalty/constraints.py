@@ -113,7 +113,7 @@ class Constrained(Objective):
     def _raw(self, x: Vector) -> list[Vector]:
         """Return each block's values. Those at the last few points are remembered."""
         key, recent = x.tobytes(), self._recent
-        recent[key] = recent.pop(key, None) or [b.values(x) for b in self.blocks]
+        recent[key] = recent.pop(key, []) or [b.values(x) for b in self.blocks]
         if len(recent) > 4:
             del recent[next(iter(recent))]
         return recent[key]

@@ -22,7 +22,8 @@ class QuadraticProgram:
     def __init__(self, f: Constrained) -> None:
         self.f, self._dual = f, np.zeros(1)
         # Each finite bound is the row sign * (x[axis] - end) ≥ 0.
-        ends = np.array([f.bounds.lower, f.bounds.upper] if f.bounds else [[], []])
+        box = f.bounds
+        ends = np.array([box.lower, box.upper]) if box else np.empty((2, 0))
         sides, self._axes = np.nonzero(np.isfinite(ends))
         self._ends, self._signs = ends[sides, self._axes], 1.0 - 2 * sides
 

@@ -4,25 +4,33 @@ import numpy as np
 
 from ...core import EPS, Objective, Stalled, Vector, norm
 
-NO_VISIBLE_DECREASE = "The model promises no decrease that rounding would let us see."
-
 
 def lost_in_rounding(f: Objective, x: Vector, s: Vector, predicted: float) -> bool:
     """Tell whether the step is too small for f(x) - f(x + s) to have a correct digit."""
     return _negligible(f, x, s) or not predicted > f.rounding_error(f(x))
 
 
-def ratio_by_gradient(f: Objective, x: Vector, s: Vector, predicted: float) -> float:
-    """Return ρ = 1 if such a step clearly shortens the gradient. Otherwise stall."""
+def ratio_by_gradient(
+    f: Objective,
+    x: Vector,
+    s: Vector,
+    predicted: float,
+    error: float | None = None,
+    weights: Vector | float = 1.0,
+) -> float:
+    """Return ρ = 1 if such a step clearly shortens the gradient. Otherwise stall.
+
+    A method may know the rounding ``error`` of f better, and give the gradient ``weights``.
+    """
     if _negligible(f, x, s):
         raise Stalled("The trust-region step has become too short to change x.")
-    error = f.rounding_error(f(x))
-    no_higher = f(x + s) - f(x) <= error
-    if no_higher and norm(f.unchecked_grad(x + s)) < 0.9 * norm(f.grad(x)):
+    error = f.rounding_error(f(x)) if error is None else error
+    y, slope = f.project(x + s), norm(weights * f.grad(x))
+    if f(y) - f(x) <= error and norm(weights * f.unchecked_grad(y)) < 0.9 * slope:
         return 1.0
     if predicted < -error:  # the solver has failed, and a smaller region is easier
         return -np.inf
-    raise Stalled(NO_VISIBLE_DECREASE)
+    raise Stalled("The model promises no decrease that rounding would let us see.")
 
 
 def reduction_ratio(f: Objective, x: Vector, s: Vector, predicted: float) -> float:
