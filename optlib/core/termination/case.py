@@ -12,7 +12,7 @@ from ..history import Step
 from ..objective import Objective
 from ..scales import NEAR
 from ..status import Status
-from ..types import EPS, Vector, norm
+from ..types import Vector, norm
 from .criteria import StoppingTest
 from .model import QuadraticModel, quadratic_model, secant
 from .neighbourhood import Neighbourhood
@@ -156,9 +156,10 @@ def _explains(near: Neighbourhood, previous: Step) -> bool:
 
 def _far_to_go(near: Neighbourhood, s: Vector, y: Vector) -> bool:
     """Follow the last secant (s, y) to the gradient's zero: in all, and in each variable."""
-    g = np.append(np.abs(near.g), norm(near.g))
-    s, y = np.append(np.abs(s), np.abs(s).max()), np.append(np.abs(y), norm(y))
-    distances = g * s / np.maximum(y, EPS * g.max() or 1.0)
+    g = np.abs(near.g)
+    distance = norm(g) * np.abs(s).max() / (norm(y) or np.nan)
+    if not (distance <= SHORT or distance * norm(g) <= near.worthwhile):
+        return True
     # The secant of one variable is often long by chance, so alone it counts for less.
-    far = distances > np.append(np.full(near.f.n, CLEARLY * NEAR), SHORT)
-    return bool((far & (g * distances > near.worthwhile)).any())
+    far = g * np.abs(s) > CLEARLY * NEAR * np.abs(y)
+    return bool((g[far] ** 2 * np.abs(s[far]) > near.worthwhile * np.abs(y[far])).any())

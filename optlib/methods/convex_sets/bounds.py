@@ -5,11 +5,6 @@ import numpy as np
 from ...core import Line, Objective, Vector
 
 
-def within_bounds(f: Objective, x: Vector) -> Vector:
-    """Project on the bounds of f, if it has any."""
-    return f.project(x)
-
-
 def blocked(f: Objective, x: Vector, d: Vector) -> np.ndarray:
     """Tell which variables are at a bound, up to rounding, that d would take them across."""
     if f.bounds is None:

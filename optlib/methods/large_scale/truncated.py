@@ -12,7 +12,7 @@ from ...linesearch import LineSearch, armijo_expanding, decreases, strong_wolfe
 from ..newton.damped import GAMMA, nonmonotone_for_newton
 from ..newton.pure import stall_at_rounding
 from ..trust_region import hessian_products, looks_quartic, steihaug_step, trust_region
-from ..trust_region.steps import _finite
+from ..trust_region.steps import finite_curvature
 
 #: ``forcing(k, progress)`` returns η for iteration k, where progress is ‖g‖ over the first ‖g‖.
 Forcing: TypeAlias = Callable[[int, float], float]
@@ -52,7 +52,7 @@ def truncated_cg(
     p, rr = -r, 1.0
     for products in range(1, min(10 * g.size, max_products) + 1):
         Bp = B @ p
-        curvature = _finite(p @ Bp)
+        curvature = finite_curvature(p @ Bp)
         if products == 1:
             epsilon = max(epsilon, 1e-15 * abs(curvature))
         if curvature <= (flat := epsilon * (p @ p)):
@@ -135,7 +135,7 @@ def truncated_trust_region(
     )
 
 
-def _full_step(phi: Line, alpha: float) -> float:
+def untested_step(phi: Line, alpha: float) -> float:
     """Take the step 1 untested, as pure Newton does."""
     stall_at_rounding(phi.f, phi.x, phi.d)
     return 1.0
@@ -148,7 +148,7 @@ def _forcing_term(forcing: Forcing, k: int, g: Vector, g0: float) -> float:
 
 
 method("inexact-newton")(
-    partial(truncated_newton, solve=truncated_cg, search=_full_step)
+    partial(truncated_newton, solve=truncated_cg, search=untested_step)
 )
 method("nonmonotone-newton-cg")(
     partial(truncated_newton, search=nonmonotone_for_newton)

@@ -27,7 +27,7 @@ class AroundResiduals(Neighbourhood):
     def __init__(self, f: Residuals, step: Step) -> None:
         super().__init__(f, step)
         self.scale = f.size(step.x)
-        if not (f.has_gradient or self.fall):
+        if not f.has_gradient:
             # If r is so large that it absorbs every step, only r tells how far to look.
             large = np.abs(f.residual(step.x)).max() * f.precision**0.5
             self.radius = np.maximum(self.radius, RADIUS**2 * large)

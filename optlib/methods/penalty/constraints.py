@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse
 
-from ...core import EPS, Matrix, Objective, Status, Stop, Vector
+from ...core import EPS, Matrix, Objective, Status, Stop, Vector, norm
 from ...core.convert import as_dense, as_operator
 from ...core.differences import Differences
 from ...core.jacobians import is_finite
@@ -66,9 +66,13 @@ class Constrained(Objective):
         """Return the gradient of f - λᵀc."""
         return self.unchecked_grad(x) - self.jacobian(x).T @ lam
 
+    def size(self, x: Vector) -> Vector:
+        """Return the size of each variable, taken to be at least 1."""
+        return self.differences.scales(x, 1.0)
+
     def sizes(self, x: Vector) -> Vector:
         """Return the natural unit of each constraint: its value or its change across x."""
-        change = abs(self.jacobian(x)) @ np.maximum(np.abs(x), 1.0)
+        change = abs(self.jacobian(x)) @ self.size(x)
         return np.maximum(change, np.abs(self.c(x)))
 
     def rounding(self, x: Vector) -> Vector:
@@ -147,10 +151,10 @@ class Constrained(Objective):
 
 def units(f: Constrained, x: Vector) -> tuple[float, Vector]:
     """Return how much f and each constraint change across x, to weigh one against another."""
-    size = np.maximum(np.abs(x), 1.0)
-    # The gradient alone would say nothing where x minimizes f.
-    y = f.project(x + 0.01 * size * np.random.default_rng(0).uniform(-1, 1, f.n))
+    size = f.size(x)
     of_f, of_c = np.abs(size * f.grad(x)).max(), f.sizes(x)
-    if (change := 100 * abs(f(y) - f(x))) < np.inf:
-        of_f = max(of_f, change / f.n)
+    # Near a minimizer of f the gradient says nothing, and the curvature does.
+    y = f.project(x + 0.01 * size * np.random.default_rng(0).uniform(-1, 1, f.n))
+    if (length := norm((y - x) / size)) and f(y) < np.inf:
+        of_f = max(of_f, 2 * abs(f(y) - f(x) - f.grad(x) @ (y - x)) / length**2)
     return float(of_f or 1.0), np.where(of_c > 0, of_c, 1.0)

@@ -23,7 +23,7 @@ def exact_penalty(f: Constrained, x: Vector, rho: float = 100.0) -> Iterator[Ste
     """
     require(0 < rho < MAX_RHO, "Need 0 < rho < 1e10.")
     of_f, of_c = units(f, x)
-    B, origin, scale = first_matrix(x, of_f), x, of_f / of_c
+    B, origin, scale = np.diag(of_f / f.size(x) ** 2), x, of_f / of_c
     while True:
         steps = basic_sqp(f, x, rho, B, scale, CorrectedSearch(), self_scaling_bfgs)
         try:
@@ -33,14 +33,9 @@ def exact_penalty(f: Constrained, x: Vector, rho: float = 100.0) -> Iterator[Ste
                 if needs_central_differences(f, x, s) and f.refine_differences():
                     break  # resume, so that no y mixes the two kinds of differences
         except Stalled:
-            if norm((x - origin) / np.maximum(np.abs(x), 1.0)) <= _SAME_POINT:
+            if norm((x - origin) / f.size(x)) <= _SAME_POINT:
                 raise
-            B, origin = first_matrix(x, of_f), x
-
-
-def first_matrix(x: Vector, change: float) -> Matrix:
-    """Return the diagonal B of a function that changes by this much across x."""
-    return np.diag(change / np.maximum(np.abs(x), 1.0) ** 2)
+            B, origin = np.diag(of_f / f.size(x) ** 2), x
 
 
 def self_scaling_bfgs(B: Matrix, s: Vector, y: Vector) -> Matrix:

@@ -11,10 +11,16 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from ...core import Matrix, Status, Stop, Vector, norm
 
-_NOT_FINITE = (
-    "A product with the Hessian is not finite (NaN or inf) at the current point. "
-    "Check hess or hessp, or use a method that needs neither."
-)
+
+def finite_curvature(curvature: float) -> float:
+    """Return dᵀBd, or end the run if it is not finite."""
+    if not np.isfinite(curvature):
+        raise Stop(
+            Status.NOT_FINITE,
+            "A product with the Hessian is not finite (NaN or inf) at the current point. "
+            "Check hess or hessp, or use a method that needs neither.",
+        )
+    return curvature
 
 
 def model_decrease(g: Vector, B: Any, s: Vector) -> float:
@@ -73,8 +79,7 @@ def steihaug_path(g: Vector, B: Any, radius: float, rtol: float) -> Iterator[Vec
     d, rr = -r, 1.0
     for _ in range(10 * g.size):  # n would do, were it not for rounding
         Bd = B @ d
-        if not np.isfinite(curvature := d @ Bd):
-            raise Stop(Status.NOT_FINITE, _NOT_FINITE)
+        curvature = finite_curvature(d @ Bd)
         alpha = rr / curvature if curvature > 0 else 0.0
         s_next = s + alpha * size * d
         if curvature <= 0 or not norm(s_next) < radius:
