@@ -33,6 +33,11 @@ class Differences:
         """The factor of each central step, which is below 1 where f bends sharply."""
         return np.ones(self._n)
 
+    @property
+    def revisions(self) -> int:
+        """How often the estimates have improved, after which a method deserves a fresh start."""
+        return self.central + self.scales.revisions
+
     def __call__(
         self, sample: Sampler, x: Vector, fx: Vector, precision: float, terms: float = 0
     ) -> Matrix:

@@ -95,7 +95,7 @@ class Driver:
 
     def _iterate(self) -> Verdict | None:
         """Run the method until there is a verdict, or None if it deserves a fresh start."""
-        f, remeasured = self.f, self.verifier.remeasured
+        f, revisions = self.f, self.f.differences.revisions
         try:
             for step in self._steps():
                 verdict = self._take(step)
@@ -104,7 +104,7 @@ class Driver:
                 )
                 if stagnant or (not verdict and vars(step).get("stalled")):
                     verdict = self._judge_stall(final=False)
-                if verdict or (stagnant and self.verifier.remeasured > remeasured):
+                if verdict or (stagnant and f.differences.revisions > revisions):
                     return verdict
                 self._require_iterations_left()
             cause = "The method has no more steps to take."
@@ -116,7 +116,7 @@ class Driver:
         if self.criterion.uses_gradient and f.refine_differences():
             return self._judge(self.criterion.passed(f, self.step), None)
         verdict = self._judge_stall(final=True)
-        if verdict or self.verifier.remeasured > remeasured:
+        if verdict or f.differences.revisions > revisions:
             return verdict
         advice = self.criterion.advice(self.f, self.step)
         return Reject(Status.STALLED, f"{cause} {advice}".rstrip())

@@ -73,7 +73,7 @@ class Scales:
     """
 
     def __init__(self, x0: Vector, box: Box | None) -> None:
-        self._x0 = x0
+        self._x0, self.revisions = x0, 0  #: how often a measurement has changed them
         self._valley: tuple[Vector, Vector] | None = None  # its centre and its width
         if box is not None:  # bounds on a large variable state its width
             width = np.maximum(box.upper - box.lower, 1.0)
@@ -124,6 +124,7 @@ class Scales:
         size = np.divide(wanted, response, out=np.ones(len(h)), where=response > wanted)
         wider = (size > np.abs(h).max(axis=1)) & h.any(axis=1)
         self.typical[axes[wider]] = size[wider, None]
+        self.revisions += bool(wider.any())
         return bool(wider.any())
 
     def narrow(
@@ -138,7 +139,7 @@ class Scales:
                     np.full(at.x.size, np.inf),
                 )
                 width[axes], centre[axes] = share * self(at.x)[axes], at.x[axes]
-                self._valley = centre, width
+                self._valley, self.revisions = (centre, width), self.revisions + 1
         return any(share for _, share in found)
 
     def width(self, at: Stencil, axes: np.ndarray, noise: float, unit: float) -> float:

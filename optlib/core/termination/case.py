@@ -124,14 +124,17 @@ class Case:
         if self.stalled or self.refuted or not (previous and "grad" in vars(previous)):
             return True
         g = self.f.grad(near.x)
-        s, y = (near.x - previous.x) / near.scale, near.scale * (g - previous.grad)
+        y = near.scale * np.abs(g - previous.grad)
         # A slope that no step changes is zero by mistake, or in the wrong units.
-        constant = CLEARLY * np.abs(y) <= np.abs(near.g)
+        constant = CLEARLY * y <= np.abs(near.g)
         return bool(
             self.idle.all()
             or (constant & (self.idle | (g == 0)) & near.free).any()
             or not _explains(near, previous)
-            or (self.criterion.automatic and (self.steep or _far_to_go(near, s, y)))
+            or (
+                self.criterion.automatic
+                and (self.steep or _far_to_go(near, previous, y))
+            )
         )
 
     @property
@@ -154,12 +157,13 @@ def _explains(near: Neighbourhood, previous: Step) -> bool:
     return bool(error <= share * (abs(a) + abs(b)) + near.rounding)
 
 
-def _far_to_go(near: Neighbourhood, s: Vector, y: Vector) -> bool:
-    """Follow the last secant (s, y) to the gradient's zero: in all, and in each variable."""
-    g = np.abs(near.g)
-    distance = norm(g) * np.abs(s).max() / (norm(y) or np.nan)
+def _far_to_go(near: Neighbourhood, previous: Step, y: Vector) -> bool:
+    """Follow the last secant to the gradient's zero. y holds the sizes of its changes."""
+    g, s = near.g, np.abs(near.x - previous.x) / near.scale
+    distance = norm(g) * s.max() / (norm(y) or np.nan)
     if not (distance <= SHORT or distance * norm(g) <= near.worthwhile):
         return True
     # The secant of one variable is often long by chance, so alone it counts for less.
-    far = g * np.abs(s) > CLEARLY * NEAR * np.abs(y)
-    return bool((g[far] ** 2 * np.abs(s[far]) > near.worthwhile * np.abs(y[far])).any())
+    s *= np.abs(g)
+    far = s > CLEARLY * NEAR * y
+    return bool((s[far] * np.abs(g[far]) > near.worthwhile * y[far]).any())

@@ -27,7 +27,6 @@ class Verifier:
     escapes: int  #: the most restarts that the checks may order
     restarts: int = 0
     calls: int = 0  #: of f, by the checks
-    remeasured: int = 0  #: how often they have improved the derivatives
     refuted_slope: float = (
         np.inf
     )  #: the gradient's norm when they last said to continue
@@ -44,7 +43,6 @@ class Verifier:
         case.refuted, case.may_restart = sent_on or self.restarts > 0, self.escapes > 0
         verdict = self._check(case)
         while verdict is REMEASURE:
-            self.remeasured += not case.f.noise  # a fresh start is no cure for noise
             case = replace(case, passed=case.criterion.passed(case.f, case.step))
             verdict = self._check(case) if case.passed or case.stalled else None
         if isinstance(verdict, Request):
