@@ -82,7 +82,7 @@ def minimize(
     options = translated(chosen.name, as_options(options))
     return_all = options.pop("return_all", False)
     settings, test, own_options = split_options(chosen, tol, options)
-    x0, shared = test.prepare(x0, box)
+    x0, shared = test.prepare_start(x0, box)
     own_options |= {name: shared[name] for name in shared if name in chosen.parameters}
     problem = fun, x0, args, jac, hess, hessp
     limits: dict[str, Any] = {

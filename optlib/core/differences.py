@@ -82,7 +82,7 @@ class Differences:
 
         h = self._step(at.x, precision, 1 / 3) * self._shortening
         slopes, change, bend = quotients(np.arange(self._n), h)
-        # Many outputs do not all turn at one point, so if they bend the step is too long.
+        # A vector of residuals has a slope even at its minimizer, which should dwarf its bend.
         too_long = (at.fx.size > 1) & (bend > LONGEST_STEP * change + RESOLVED * noise)
 
         # Lengthen the steps whose effect is lost in the rounding of f.

@@ -15,8 +15,8 @@ from .options import Settings
 from .registry import Method
 from .result import Result
 from .status import Stalled, Status, Stop
+from .termination import checks
 from .termination.case import Accept, Case, Reject, Restart, Verdict
-from .termination.checks import for_criterion
 from .termination.criteria import StoppingTest, out_of_range
 from .termination.progress import Progress
 from .termination.verifier import Verifier
@@ -46,7 +46,14 @@ class Driver:
         self.f, self.method, self.options = f, method, options
         self.criterion, self.settings = criterion, settings
         local = criterion.is_local(f)
-        self.verifier = Verifier(for_criterion(criterion, local), settings.escapes)
+        usual = (
+            checks.WITH_DERIVATIVES
+            if criterion.uses_gradient
+            else checks.WITHOUT_DERIVATIVES
+        )
+        self.verifier = Verifier(
+            criterion.own_checks or usual * local, settings.escapes
+        )
         self.progress = Progress(f, criterion.uses_gradient)
         # tol=0 asks for every iteration.
         self.watches = local and criterion.uses_gradient and criterion.tol != 0
@@ -118,7 +125,7 @@ class Driver:
         verdict = self._judge_stall(final=True)
         if verdict or f.differences.revisions > revisions:
             return verdict
-        advice = self.criterion.advice(self.f, self.step)
+        advice = self.criterion.stall_advice(self.f, self.step)
         return Reject(Status.STALLED, f"{cause} {advice}".rstrip())
 
     def _steps(self) -> Iterator[Step]:
@@ -146,10 +153,13 @@ class Driver:
         if started := len(f.history) > 0:
             details["length"] = distance(step.x, previous.x)
         self.step = step
-        if step.fun <= self.lowest.fun and self.criterion.fallback == "lowest iterate":
+        if (
+            step.fun <= self.lowest.fun
+            and self.criterion.failure_point == "lowest iterate"
+        ):
             self.lowest = step
         try:
-            details.update(self.criterion.details(f, step))
+            details.update(self.criterion.step_details(f, step))
             self.progress.require_finite(step, previous, size)
             passed = self.criterion.passed(f, step) if step.fun < np.inf else None
         finally:
@@ -187,7 +197,7 @@ class Driver:
             )
 
     def _result(self, verdict: Accept | Reject, complete: Completion | None) -> Result:
-        f, step, fallback = self.f, self.step, self.criterion.fallback
+        f, step, fallback = self.f, self.step, self.criterion.failure_point
         success = isinstance(verdict, Accept)
         if not success and fallback == "lowest iterate":
             step = self.lowest

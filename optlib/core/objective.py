@@ -23,8 +23,9 @@ from .workers import Call, Mapper
 _SCHEMES = ("2-point", "3-point")
 
 
-def _view(path: str, setter: Callable[[Any, Any], None] | None = None) -> Any:
-    return property(attrgetter(path), setter)
+def _view(name: str) -> Any:
+    """Return a property that stands for an attribute of the objective's ``Evaluator``."""
+    return property(attrgetter(f"calls.{name}"), lambda f, v: setattr(f.calls, name, v))
 
 
 class Objective:
@@ -39,13 +40,15 @@ class Objective:
     #: Whether f is known to have a lower bound, so that iterates which run away diverge.
     bounded_below = False
 
-    nfev: int = _view("calls.nfev")
-    maxfev: float = _view("calls.maxfev", lambda f, n: setattr(f.calls, "maxfev", n))
-    history: History = _view("calls.history")
-    best: Point | None = _view("calls.best")  #: the lowest point so far
-    workers: Mapper | None = _view("calls.workers")
+    nfev: int = _view("nfev")
+    maxfev: float = _view("maxfev")
+    history: History = _view("history")
+    best: Point | None = _view("best")  #: the lowest point so far
+    workers: Mapper | None = _view("workers")
     #: The error of the values of f, if it is known to be larger than their rounding.
-    noise: float = _view("differences.noise", lambda f, level: f.allow_for_noise(level))
+    noise: Any = property(
+        attrgetter("differences.noise"), lambda f, e: f.allow_for_noise(e)
+    )
     grain = noise
 
     def __init__(

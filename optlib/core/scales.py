@@ -20,6 +20,9 @@ RESOLVED = 1e4
 _SMALL = (
     0.1  # to take a variable of size 1 for this small costs its differences a digit
 )
+_FAINT = (
+    1e-3  # below this level, the slopes are about those that a default tolerance allows
+)
 _SHRINK, _ROUNDS = 30.0, 10  # together they span the 15 digits of a double
 
 
@@ -119,7 +122,7 @@ class Scales:
         change, h = at.changes(axes, at.inward(np.copysign(self(at.x), at.x))[axes])
         response, wanted = (
             np.abs(change).max(axis=1),
-            0.01 * level * np.abs(h).max(axis=1),
+            0.01 * max(level, _FAINT) * np.abs(h).max(axis=1),
         )
         size = np.divide(wanted, response, out=np.ones(len(h)), where=response > wanted)
         wider = (size > np.abs(h).max(axis=1)) & h.any(axis=1)
@@ -161,7 +164,7 @@ class Scales:
             if inside and outside:
                 share = 10 * t  # the valley ends between t and 30 t
             t, longer, outside = t / _SHRINK, shorter, not inside
-        # f may simply be 0 at its minimizer, so a size that x0 has shown is not cut below 1.
+        # ``unit`` is tiny at a rerun if f* = 0. So only a variable that began at 0 goes below 1.
         least = max(self._x0[axes].any() / size.max(), ulp / NEAR**2)
         if share or outside or not (0 < unit < rise < np.inf and least < NEAR):
             return share

@@ -18,9 +18,9 @@ from .model import QuadraticModel, quadratic_model, secant
 from .neighbourhood import Neighbourhood
 from .thresholds import CLEARLY, SHORT, TOLERANCE
 
-# A warm start pays for each secant. This residual leaves out only directions with less than
-# that share of the gradient, and this many span a valley's floor and its walls.
-_ROUGH_RTOL, _FEW_SECANTS = 0.05, 3
+# A warm start pays for each secant. Three find the steepest and the flattest curvature that
+# the gradient points to, and two do if they leave only this share of it unexplained.
+_FEW_SECANTS, _ROUGH_RTOL = 3, 0.05
 
 
 class Accept(NamedTuple):
@@ -125,8 +125,8 @@ class Case:
             return True
         g = self.f.grad(near.x)
         y = near.scale * np.abs(g - previous.grad)
-        # A slope that no step changes is zero by mistake, or in the wrong units.
-        constant = CLEARLY * y <= np.abs(near.g)
+        # A slope that no step changes is zero by mistake, in the wrong units, or untried.
+        constant = (CLEARLY * y <= np.abs(near.g)) | near.on_bound
         return bool(
             self.idle.all()
             or (constant & (self.idle | (g == 0)) & near.free).any()
@@ -138,10 +138,20 @@ class Case:
         )
 
     @property
+    def unexplored(self) -> bool:
+        """Whether the method may have been given a stationary point, whose kind it cannot know."""
+        near, idle = self.near, self.idle[self.near.free]
+        # A method that seeks any zero of the gradient may also have climbed to one.
+        climbed = near.fall < 0 and not vars(self.f.history[0]).get("maxcv")
+        unmoved = idle.all() if near.derivatives and not self.stalled else idle.any()
+        return bool(idle.size and (unmoved or climbed or self.refuted))
+
+    @property
     def steep(self) -> bool:
         """Whether the slope is out of keeping with the value of f.
 
-        Dennis and Schnabel's relative gradient is tiny at a minimizer, or huge if f is 0 there.
+        At a distance δ from a minimizer, the relative gradient Σ|gᵢxᵢ|/|f| is of the order of
+        δ, or of 1/δ if the least value is 0. Anything between SHORT and 10/SHORT is neither.
         """
         slope, level = np.abs(self.near.g).sum(), abs(self.near.level)
         return bool(SHORT * level < slope < CLEARLY * level / SHORT)
@@ -152,8 +162,8 @@ def _explains(near: Neighbourhood, previous: Step) -> bool:
     s = previous.x - near.x
     a, b = near.f.grad(near.x) @ s, previous.grad @ s
     error = abs(previous.fun - near.level - (a + b) / 2)
-    # The longer the step, the further a small error in the gradient may have misplaced x.
-    share = SHORT / max(np.abs(s / near.scale).max(), SHORT) / CLEARLY
+    # A relative error in the slopes misplaces x by that share of the step's length.
+    share = SHORT / CLEARLY / max(np.abs(s / near.scale).max(), SHORT)
     return bool(error <= share * (abs(a) + abs(b)) + near.rounding)
 
 

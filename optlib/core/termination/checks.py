@@ -1,6 +1,6 @@
 """The checks that a claim of success must survive. Each looks for one way to be wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from ..scales import NEAR
 from ..status import Status
 from ..types import Vector, groups, norm
 from .case import CONTINUE, REMEASURE, Case, Check, Reject, Restart, Verdict
-from .criteria import StoppingTest, near_an_edge
+from .criteria import near_an_edge
 from .derivative import contradicts_gradient
-from .precision import noise_level
+from .precision import AtPrecision, noise_level
 from .thresholds import CLEARLY, SHORT, TOLERANCE
 
 
@@ -22,12 +22,14 @@ def forward_differences(case: Case) -> Verdict | None:
 def wrong_scales(case: Case) -> Verdict | None:
     """A tiny start may have been meant as 0; a date, or a start at 0, may hide a tiny size."""
     f, x = case.f, case.step.x
+    if case.doubtful and f.widen_scales(x):
+        return REMEASURE
     if case.stalled:
-        return REMEASURE if f.widen_scales(x) or f.narrow_scales(x) else None
-    # The tolerance on a step is what such a size decides, if all the variables are tiny.
-    unseen = not (case.near.derivatives or f.x0.any()) and np.abs(x).max() < NEAR
-    narrowed = unseen and case.criterion.automatic and f.narrow_scales(x, x == x)
-    return REMEASURE if narrowed or (case.doubtful and f.widen_scales(x)) else None
+        return REMEASURE if f.narrow_scales(x) else None
+    # A search that has never left the vicinity of 0 may have stepped over its valley.
+    at_zero = not (case.near.derivatives or f.x0.any()) and np.abs(x).max() < NEAR
+    narrowed = at_zero and case.criterion.automatic and f.narrow_scales(x, f.x0 == 0)
+    return REMEASURE if narrowed else None
 
 
 def noise(case: Case) -> Verdict | None:
@@ -43,18 +45,19 @@ def noise(case: Case) -> Verdict | None:
     return REMEASURE
 
 
-def wrong_gradient(case: Case) -> Verdict | None:
-    """The user's gradient may vanish where f does not stop falling."""
-    if case.f.has_gradient and case.claim and case.doubtful:
-        return WRONG_GRADIENT if contradicts_gradient(case.near) else None
-    return None
-
-
-WRONG_GRADIENT = Reject(
-    Status.STALLED,
-    "By jac, x is a stationary point, but the values of f still fall there. "
-    "Check the gradient with optlib.check_derivatives, or leave jac out.",
-)
+def wrong_gradient(case: Case, always: bool = False) -> Verdict | None:
+    """The user's derivatives may vanish, or press on a bound, where f goes on falling."""
+    near = case.near
+    if not (case.f.has_gradient and case.claim):
+        return None
+    suspect = always or case.doubtful or (case.idle & ~near.free).any()
+    if not (suspect and contradicts_gradient(near)):
+        return None
+    return Reject(
+        Status.STALLED,
+        "By jac, x is a stationary point, but the values of f still fall there. "
+        "Check jac with optlib.check_derivatives, or leave it out.",
+    )
 
 
 def remaining_decrease(case: Case) -> Verdict | None:
@@ -65,59 +68,35 @@ def remaining_decrease(case: Case) -> Verdict | None:
     if not case.doubtful or not case.near.g.any() or (model := case.model) is None:
         return None
     near = case.near
-    unfinished = (model.distance > SHORT or case.steep) and model.gain > near.worthwhile
+    far = model.distance > (TOLERANCE if case.steep else SHORT)
+    unfinished = far and model.gain > near.worthwhile
     # Where little is left, f may also level off, or go on falling as x³ does.
     little = not unfinished or model.gain <= TOLERANCE * near.fall
-    curious = case.may_restart and little and CLEARLY * model.distance > SHORT
-    lower = near.lower_point(model.newton_step) if curious else None
-    return CONTINUE if unfinished else _restart(lower)
+    look = case.may_restart and little and CLEARLY * model.distance > SHORT
+    lower = near.lower_point(model.newton_step) if look else None
+    return CONTINUE if unfinished else None if lower is None else Restart(lower)
 
 
-def runaway_valley(case: Case) -> Verdict | None:
-    """Far from the start, x may be too coarse to follow a valley that goes on falling."""
-    x, x0 = case.step.x, case.f.x0
-    if _may_search(case) and TOLERANCE * norm(x) > max(1.0, norm(x0)):
-        return _restart(case.near.lower_point((x - x0) / case.near.scale))
+def plateau(case: Case) -> Verdict | None:
+    """A step sized for a large variable can throw it out of its valley. Put it back."""
+    near = case.near
+    if case.may_restart and case.claim and case.doubtful and near.fall > near.margin:
+        for axes in groups(np.flatnonzero(NEAR * np.abs(case.f.x0) > 1)):
+            y = near.point(near.along(axes) * (case.f.x0 - near.x) / near.scale, True)
+            if case.f(y) < near.level - near.margin:
+                return Restart(y)
     return None
-
-
-def neglected_variables(case: Case) -> Verdict | None:
-    """A variable whose size was guessed wrongly can seem settled. Search along its axis."""
-    if not (_may_search(case) and case.criterion.automatic):
-        return None
-    near, axes = case.near, np.arange(case.f.n)
-    moves = (np.isin(axes, group) for group in groups(axes[_unsettled(case)]))
-    return search(case, (near.tangent(d.astype(float)) for d in moves))
-
-
-def negative_curvature(case: Case) -> Verdict | None:
-    """A method that was given a stationary point has learnt nothing about its kind."""
-    if not _may_search(case) or case.criterion.sets_curvature:
-        return None
-    near, idle = case.near, case.idle[case.near.free]
-    # A method that seeks any zero of the gradient may also have climbed to one.
-    climbed = near.fall < 0 and not vars(case.f.history[0]).get("maxcv")
-    unexplored = idle.all() if near.derivatives and not case.stalled else idle.any()
-    if not (idle.size and (unexplored or climbed or case.refuted)):
-        return None
-    model, directions = case.model, []
-    if model and model.curvatures[0] <= TOLERANCE * model.curvatures[-1]:
-        directions.append(model.least_curved)
-    if near.derivatives:  # f may fall on one side only, as x³ does
-        directions.append(near.generic_tangent)
-    return search(case, directions)
 
 
 def pole(case: Case) -> Verdict | None:
     """A search can close in on 0, where f plunges and beyond which it is not finite."""
-    f, near = case.f, case.near
-    if not (_may_search(case) and near_an_edge(f)):
-        return None
+    near = case.near
     tiny = (near.x != 0) & (np.abs(near.x) < SHORT * near.scale)
+    if not (case.may_restart and case.claim and near_an_edge(case.f)):
+        return None
     for axes in groups(np.flatnonzero(tiny)):
-        y = near.x.copy()
-        y[axes] *= f.precision**0.5
-        if near.level - f(f.project(y)) > near.fall / CLEARLY + near.margin:
+        y = near.point(near.along(axes) * (TOLERANCE - 1) * near.x / near.scale)
+        if near.level - case.f(y) > near.fall / CLEARLY + near.margin:
             return Reject(
                 Status.UNBOUNDED,
                 f"f seems unbounded below: it falls ever faster as x[{axes[0]}] nears 0. "
@@ -126,45 +105,63 @@ def pole(case: Case) -> Verdict | None:
     return None
 
 
-_SEARCHES = runaway_valley, neglected_variables, negative_curvature
-ESTIMATES = forward_differences, wrong_scales
-WITH_DERIVATIVES = *ESTIMATES, noise, wrong_gradient, remaining_decrease, *_SEARCHES
-WITHOUT_DERIVATIVES = wrong_scales, pole, *_SEARCHES
+def search_along(directions: Callable[[Case], Iterator[Vector]]) -> Check:
+    """Make the check that restarts from the first lower point along some directions."""
+
+    def check(case: Case) -> Verdict | None:
+        for d in directions(case) if case.may_restart else ():
+            if (lower := case.near.lower_either_way(d)) is not None:
+                return Restart(lower)
+        return None
+
+    return check
 
 
-def for_criterion(criterion: StoppingTest, local: bool) -> tuple[Check, ...]:
-    """Return the criterion's own checks, or else those of a local minimizer if it claims one."""
-    if criterion.checks is not None:
-        return criterion.checks
-    if not local:
-        return (forward_differences,) if criterion.uses_gradient else ()
-    return WITH_DERIVATIVES if criterion.uses_gradient else WITHOUT_DERIVATIVES
-
-
-def _may_search(case: Case) -> bool:
-    return case.may_restart and bool(case.claim)
-
-
-def search(case: Case, directions: Iterable[Vector]) -> Restart | None:
-    """Restart from the first clearly lower point along these directions, either way."""
-    found = (y for d in directions if (y := case.near.lower_either_way(d)) is not None)
-    return _restart(next(found, None))
-
-
-def _restart(lower: Vector | None) -> Restart | None:
-    return None if lower is None else Restart(lower)
+@search_along
+def lower_point(case: Case) -> Iterator[Vector]:
+    """Search where the run has no evidence: ahead, along neglected axes, and down a curve."""
+    if not case.claim:
+        return
+    near, x0 = case.near, case.f.x0
+    # Far from the start, x may be too coarse to follow a valley that goes on falling.
+    if TOLERANCE * norm(near.x) > max(1.0, norm(x0)):
+        yield (near.x - x0) / near.scale
+    if case.criterion.automatic:
+        for axes in groups(np.flatnonzero(_unsettled(case))):
+            yield near.tangent(near.along(axes))
+    if case.unexplored and not case.criterion.sets_curvature:
+        model = case.model
+        if model and model.curvatures[0] <= TOLERANCE * model.curvatures[-1]:
+            yield model.least_curved
+        if near.derivatives:  # f may fall on one side only, as x³ does
+            yield near.generic_tangent
 
 
 def _unsettled(case: Case) -> np.ndarray:
     """Mark the variables whose own minimum may be further off than ``NEAR``."""
-    near, f = case.near, case.f
-    if near.derivatives:
-        if not case.doubtful:
-            return np.zeros(f.n, dtype=bool)
-        change = np.abs(case.generic_secant[1])
-        # A jump that lands exactly on a zero of the slope has not seen the other side.
-        landed = (near.g == 0) & ~case.idle
-        return near.free & (landed | (SHORT * np.abs(near.g) >= NEAR * change))
-    sizes = np.maximum(np.abs(near.x), np.abs(f.x0))
-    unresolved = (sizes > 0) & (SHORT * sizes < vars(case.step).get("size", 0.0))
-    return near.free & (case.idle | case.refuted | unresolved.any())
+    near = case.near
+    if not near.derivatives:
+        sizes = np.maximum(np.abs(near.x), np.abs(case.f.x0))
+        coarse = SHORT * sizes[sizes > 0] < vars(case.step).get("size", 0.0)
+        every = case.refuted or coarse.any() or isinstance(case.claim, AtPrecision)
+        return near.free & (case.idle | every)
+    if not case.doubtful:
+        return np.zeros(case.f.n, dtype=bool)
+    # A variable that has jumped onto a zero of its slope, or began on a bound that holds it
+    # with no force, has seen f on one side only.
+    one_sided = np.where(case.idle, near.on_bound, near.g == 0)
+    flat = SHORT * np.abs(near.g) >= NEAR * np.abs(case.generic_secant[1])
+    return near.free & (one_sided | flat)
+
+
+#: The checks of a local minimizer, in order: first the estimates, then the claim.
+WITH_DERIVATIVES = (
+    forward_differences,
+    wrong_scales,
+    noise,
+    wrong_gradient,
+    remaining_decrease,
+    plateau,
+    lower_point,
+)
+WITHOUT_DERIVATIVES = wrong_scales, pole, plateau, lower_point

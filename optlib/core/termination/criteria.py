@@ -13,7 +13,7 @@ from ..status import require
 from ..types import EPS, Vector
 from .neighbourhood import Neighbourhood
 from .precision import AtPrecision, at_working_precision
-from .thresholds import SIZE_TOLERANCE, TOLERANCE
+from .thresholds import PATIENCE, SIZE_TOLERANCE, TOLERANCE
 
 
 class StoppingTest:
@@ -23,10 +23,12 @@ class StoppingTest:
     uses_gradient = False
     #: Whether the user has said how much negative curvature a solution may have.
     sets_curvature = False
-    #: The checks of its claims, if they are not the usual ones of ``checks.for_criterion``.
-    checks: tuple[Any, ...] | None = None
+    #: The checks of its claims, if they are not the usual ones of a local minimizer.
+    own_checks: tuple[Any, ...] = ()
     #: What a failed run returns. The lowest call may lie outside a feasible set.
-    fallback: Literal["lowest call", "lowest iterate", "last iterate"] = "lowest call"
+    failure_point: Literal["lowest call", "lowest iterate", "last iterate"] = (
+        "lowest call"
+    )
 
     def __init__(self, tol: float | None = None) -> None:
         self.tol = tolerance(tol)
@@ -48,15 +50,17 @@ class StoppingTest:
         """Return the feasible points near the step, of which that claim is made."""
         return Neighbourhood(f, step, self.uses_gradient)
 
-    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
+    def prepare_start(
+        self, x0: Vector, box: Box | None
+    ) -> tuple[Vector, dict[str, Any]]:
         """Return a feasible start, and the options that the method may want to share."""
         return x0, {}
 
-    def details(self, f: Objective, step: Step) -> dict[str, Any]:
+    def step_details(self, f: Objective, step: Step) -> dict[str, Any]:
         """Return the measurements that the history should keep with the step."""
         return {}
 
-    def advice(self, f: Objective, step: Step) -> str:
+    def stall_advice(self, f: Objective, step: Step) -> str:
         """Say what to try after a stall at a point that is no solution."""
         if not self.uses_gradient:
             return ""
@@ -74,11 +78,10 @@ class StoppingTest:
 
 
 class Unit:
-    """The natural size of a vector field such as the gradient, if it is less than 1.
+    """The factor, at most 1, by which a default tolerance is tightened because f is small.
 
-    That is the most it has been, or would become if x changed by max(1, abs(x)), as each step's
-    secant shows. The second keeps a start near the solution from passing for a tiny f. Until
-    there is a secant the unit is ``first``: 1 leaves a success at x0 to the checks.
+    It is the largest gradient seen, or the largest change of the gradient per unit step, so
+    that a start near the solution does not pass for a small f. Before any step it is ``first``.
     """
 
     def __init__(self, first: float = 1.0) -> None:
@@ -112,29 +115,29 @@ class SmallGradient(StoppingTest):
 
     def __init__(self, tol: float | None = None, gtol: float | None = None) -> None:
         super().__init__(tol if gtol is None else gtol)
-        self.unit = Unit()
+        self.tolerance_unit = Unit()
 
-    def residual(self, f: Objective, step: Step) -> Vector:
+    def optimality(self, f: Objective, step: Step) -> Vector:
         """Return the vector that vanishes at a solution."""
         return f.grad(step.x)
 
-    def statement(self, step: Step, largest: float) -> str:
+    def success_message(self, step: Step, largest: float) -> str:
         """Return the sentence of a success, given the residual's largest entry."""
         return f"The gradient is within tolerance: its largest entry is {largest:.2g}."
 
     def passed(self, f: Objective, step: Step) -> str | None:
-        x, r = step.x, self.residual(f, step)
-        if self.tol is None and not self.unit.settled:
-            self.unit.update(x, f.grad(x), np.maximum(np.abs(x), 1.0))
-        tol = TOLERANCE * self.unit.value if self.tol is None else self.tol
+        x, r = step.x, self.optimality(f, step)
+        if self.tol is None and not self.tolerance_unit.settled:
+            self.tolerance_unit.update(x, f.grad(x), np.maximum(np.abs(x), 1.0))
+        tol = TOLERANCE * self.tolerance_unit.value if self.tol is None else self.tol
         largest = abs(r[idamax(r)])  # with no copy of a long vector
         if not largest <= tol:
             return None
-        if self.tol is None and np.abs(r * self.weights(x)).max() > tol:
+        if self.tol is None and np.abs(r * self.entry_weights(x)).max() > tol:
             return None
-        return self.statement(step, largest)
+        return self.success_message(step, largest)
 
-    def weights(self, x: Vector) -> Vector | float:
+    def entry_weights(self, x: Vector) -> Vector | float:
         """Return the weight of each entry of the residual in the default test."""
         return np.maximum(np.abs(x), 1.0)
 
@@ -173,9 +176,9 @@ class SecondOrder(SmallGradient):
         claim = self._stationary(f, step)
         return claim if claim and self._saddle(f, step) is None else None
 
-    def advice(self, f: Objective, step: Step) -> str:
+    def stall_advice(self, f: Objective, step: Step) -> str:
         if not self._stationary(f, step) or (value := self._saddle(f, step)) is None:
-            return super().advice(f, step)
+            return super().stall_advice(f, step)
         return (
             "The run is stuck at a saddle point or a maximizer, where the Hessian has "
             f"the eigenvalue {value:.3g}. Continue from result.x, which is lower, or use "
@@ -183,8 +186,9 @@ class SecondOrder(SmallGradient):
         )
 
     def _stationary(self, f: Objective, step: Step) -> str | None:
-        precise = super().passed_at_stall(f, step)
-        return (precise or not self.automatic) and super().passed(f, step) or precise
+        if (precise := super().passed_at_stall(f, step)) or not self.automatic:
+            return super().passed(f, step) or precise
+        return None
 
     def _saddle(self, f: Objective, step: Step) -> float | None:
         """Return a negative eigenvalue that values of f confirm: the Hessian may be wrong."""
@@ -217,7 +221,9 @@ class SmallSize(StoppingTest):
         size, xtol = vars(step).get("size", np.inf), self.tol
         if xtol is None:
             xtol = SIZE_TOLERANCE * min(1.0, float(f.scale(step.x).max()))
-        if size > max(xtol, EPS * np.abs(step.x).max()):
+        # Steps that no longer change the largest variable may still improve the others.
+        spent = size <= EPS * np.abs(step.x).max() and _at_rest(f, step)
+        if size > xtol and not spent:
             return None
         claim, caveat = f"The search has narrowed to {size:.2g}", ""
         if near_an_edge(f):
@@ -237,6 +243,10 @@ def out_of_range(step: Step) -> bool:
     """Tell whether products of two gradients would overflow or underflow."""
     slope = vars(step).get("grad_norm", 1.0)
     return bool(slope > 1e150 or 0 < slope < 1e-150)
+
+
+def _at_rest(f: Objective, step: Step) -> bool:
+    return len(f.history) > PATIENCE and f.history[-PATIENCE].fun <= f(step.x)
 
 
 def near_an_edge(f: Objective) -> bool:

@@ -3,42 +3,50 @@
 import numpy as np
 
 from ..scales import NEAR
-from ..types import Vector
+from ..types import Vector, groups
 from .neighbourhood import Neighbourhood
-from .thresholds import AGREEMENT
+from .thresholds import AGREEMENT, CLEARLY
 
 
-def contradicts_gradient(near: Neighbourhood, smooth: bool = True) -> bool:
+def contradicts_gradient(near: Neighbourhood) -> bool:
     """Tell whether f falls steadily from x, at a slope that the gradient does not give.
 
-    It takes two calls if all is well, or four where constraints are active. If f is not
-    ``smooth``, the prediction is only a bound on the fall.
+    It takes two calls if all is well, and up to three more where constraints are active.
     """
-    if _contradicts(near, NEAR * near.generic_tangent, smooth, release=False):
+    if _contradicts(near, near.generic_tangent, release=False):
         return True
     d = near.generic()
-    held = not np.array_equal(near.tangent(d), d)
-    return held and _contradicts(near, NEAR * d, smooth, release=True)
+    if (near.tangent(d) != d * near.free).any() and _contradicts(near, d, release=True):
+        return True
+    # One wrong sign among the variables on bounds hides in their joint move, but changes it.
+    inward = np.sign(near.f.grad(near.x)) * ~near.free
+    actual, predicted = _falls(near, inward, release=True)
+    if actual - predicted <= abs(predicted) / CLEARLY**2 + near.rounding:
+        return False
+    moves = (inward * near.along(axes) for axes in groups(np.flatnonzero(inward)))
+    return any(_contradicts(near, move, release=True) for move in moves)
 
 
-def _contradicts(near: Neighbourhood, d: Vector, smooth: bool, release: bool) -> bool:
-    def falls(t: float) -> tuple[float, float]:
-        y = near.point(t * d, release)
-        return near.level - near.f(y), -near.predicted_change(y)
+def _falls(near: Neighbourhood, d: Vector, release: bool) -> Vector:
+    """Return the fall of f over the move NEAR d, and the fall that the gradient predicts."""
+    y = near.point(NEAR * d, release)
+    return np.array([near.level - near.f(y), -near.predicted_change(y)])
 
+
+def _contradicts(near: Neighbourhood, d: Vector, release: bool) -> bool:
     def agree(actual: float, predicted: float) -> bool:
-        too_slow = smooth and AGREEMENT * actual + near.rounding < predicted
+        # At a kink the prediction is only a bound on the fall.
+        too_slow = near.smooth and AGREEMENT * actual + near.rounding < predicted
         return not too_slow and actual <= AGREEMENT * max(predicted, 0) + near.rounding
 
-    ahead, behind = np.array(falls(1)), np.array(falls(-1))
-    side = 1 if ahead[0] >= behind[0] else -1
-    # In the difference of the two sides the curvature cancels.
-    if agree(*(side * (ahead - behind))) and max(ahead[0], behind[0]) <= 0:
+    ahead, behind = _falls(near, d, release), _falls(near, -d, release)
+    if behind[0] > ahead[0]:
+        d, ahead, behind = -d, behind, ahead
+    # Where both sides rise, the curvature cancels in their difference.
+    if agree(*(ahead if ahead[0] > 0 else ahead - behind)):
         return False
-    if agree(*falls(side)) and max(ahead[0], behind[0]) > 0:
+    if not (longer := _falls(near, d / 10, release)[0]) > 10 * near.rounding:
         return False
-    if not (longer := falls(side / 10)[0]) > 10 * near.rounding:
-        return False
-    shorter, predicted = falls(side / 100)
+    shorter, predicted = _falls(near, d / 100, release)
     steady = longer / 2 < 10 * shorter < 2 * longer  # as noise and curvature are not
     return steady and not agree(shorter, predicted)

@@ -8,10 +8,8 @@ from ..types import EPS, Matrix, Vector, norm
 from .neighbourhood import Neighbourhood
 from .thresholds import ALLOWANCE, CLEARLY
 
-_DIMENSION = (
-    100  # at most, and fewer where its vectors would hold over _NUMBERS numbers
-)
-_NUMBERS = 5 * 10**6
+# The model holds at most this many vectors, and this many numbers in them.
+_DIMENSION, _NUMBERS = 100, 5 * 10**6
 
 
 @dataclass(frozen=True)
@@ -53,8 +51,9 @@ def quadratic_model(
     known: tuple[Vector, Vector] | None = None,
     dimension: int = _DIMENSION,
     generic: bool = False,
+    least: int = 1,
 ) -> QuadraticModel | None:
-    """Add secants of this length until Newton's equation holds to rtol, or the calls run out.
+    """Take the ``least`` secants, and more until Newton's equation holds to rtol or calls run out.
 
     This is Lanczos's method with full reorthogonalization. It starts from the ``known`` secant
     and the gradient, or from a generic vector where that is zero. ``generic`` asks for that
@@ -67,6 +66,7 @@ def quadratic_model(
         return None
     b = b / norm(b)
     price = 1 if f.has_gradient and near.derivatives else (2 - rough) * f.n + 1
+    most = min(dimension, _DIMENSION, f.n, max(_NUMBERS // f.n, 2))
     V: Matrix = np.empty((0, f.n))  # orthonormal rows
     HV, model = V, None
     s, y = known or secant(near, b, length, rough)
@@ -85,11 +85,8 @@ def quadratic_model(
         residual = b + (U @ (c * np.where(curvatures < 0, -1, 1))) @ HV
         for _ in range(2):  # once is not enough in floating point
             residual -= (V @ residual) @ V
-        full = len(V) >= min(dimension, _DIMENSION, f.n, max(_NUMBERS // f.n, 2))
-        if (
-            full
-            or norm(residual) <= rtol
-            or f.calls.allowance - f.nfev < price + ALLOWANCE / 4
-        ):
+        solved = norm(residual) <= (rtol if len(V) >= least else EPS)
+        spare = f.calls.allowance - f.nfev - price
+        if solved or len(V) >= most or spare < ALLOWANCE / 4:  # searches need the rest
             return model
         s, y = secant(near, residual, length, rough)

@@ -10,7 +10,7 @@ from ..objective import Objective
 from ..scales import NEAR
 from ..status import Status, Stop
 from ..types import FAR, Vector, norm
-from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, TOLERANCE, WORTHWHILE
+from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, SHORT, TOLERANCE, WORTHWHILE
 
 # The lengths of a search. Those just below 1 divide a variable by a power of ten, which is
 # the way off a plateau such as that of exp(-x t) for a large x.
@@ -18,7 +18,7 @@ _LENGTHS = (NEAR, 0.01, 0.1, 0.3, 0.7, 0.9, 0.99, 0.9999, 3.0, 10.0)
 
 
 class Neighbourhood:
-    """The points within ``RADIUS`` of a step's x, and within the bounds.
+    """The points within the ``radius`` of a step's x, and within the bounds.
 
     A move d is in units of each variable's size. For other feasible sets, override
     ``feasible``, ``tangent`` and ``reduced``. Without ``derivatives``, as for a method that
@@ -27,6 +27,8 @@ class Neighbourhood:
 
     #: Whether a search tries every length even while f shows no change.
     thorough = False
+    #: Whether the gradient is the slope of f, and not just a bound on it.
+    smooth = True
 
     def __init__(self, f: Objective, step: Step, derivatives: bool = True) -> None:
         self.f, self.step, self.derivatives = f, step, derivatives
@@ -58,6 +60,13 @@ class Neighbourhood:
         held = box.blocks(self.x, -self.f.grad(self.x), self.scale)
         return (box.lower < box.upper) & ~held
 
+    @property
+    def on_bound(self) -> np.ndarray | bool:
+        """Marks the variables that are no more than a ``SHORT`` move from a bound."""
+        if (box := self.f.bounds) is None:
+            return False
+        return np.minimum(self.x - box.lower, box.upper - self.x) <= SHORT * self.scale
+
     # Values and slopes
 
     def point(self, d: Vector, release: bool = False) -> Vector:
@@ -85,12 +94,16 @@ class Neighbourhood:
     @cached_property
     def radius(self) -> Vector:
         """How far each variable may be moved."""
-        return RADIUS * np.maximum(np.abs(self.x), 1.0)
+        return np.maximum(_LENGTHS[-1] * np.abs(self.x), RADIUS)
 
     @cached_property
     def g(self) -> Vector:
         """The ``gradient`` at x."""
         return self.gradient(self.x)
+
+    def along(self, axes: np.ndarray) -> Vector:
+        """Return the move of these variables, each by its size."""
+        return np.bincount(axes, minlength=self.f.n).astype(float)
 
     def generic(self, seed: int = 0) -> Vector:
         """Return a move with no symmetry, in which every variable takes part."""
@@ -141,14 +154,17 @@ class Neighbourhood:
         points, gains = [self.x], [0.0]
         for t in self._lengths(d, gains):
             y = self.point(t * d)
-            if np.array_equal(y, points[-1]) and len(points) > 1:
-                break  # a bound is in the way
+            # A flat f gives no reason to try the other sign of x, where it may be undefined.
+            flat = not self.thorough and abs(gains[-1]) <= self.rounding
+            crosses = flat and t > 1 and (y * self.x < 0)[np.abs(self.x) > NEAR].any()
+            if crosses or (np.array_equal(y, points[-1]) and len(points) > 1):
+                break
             points.append(y)
             gains.append(self.level - self.f(y))
             if gains[-1] < max(gains) - self.rounding:
                 break
         else:
-            self._require_minimum(points[int(np.argmax(gains))], max(gains))
+            self._require_minimum(d, points[int(np.argmax(gains))], max(gains))
         return points[int(np.argmax(gains))] if max(gains) > self.margin else None
 
     def lower_either_way(self, d: Vector) -> Vector | None:
@@ -157,21 +173,26 @@ class Neighbourhood:
         return min((y for y in found if y is not None), key=self.f, default=None)
 
     def _lengths(self, d: Vector, gains: list[float]) -> Iterator[float]:
-        tried = 0.0
-        for t in _LENGTHS:
-            if self.thorough or abs(gains[-1]) > self.rounding or t >= RADIUS * tried:
+        """Yield the lengths out to the radius, in leaps for as long as f shows no change."""
+        last, tried = 1 / np.abs(self.scale * d / self.radius).max(), 0.0
+        beyond = (t for t in last / RADIUS ** np.arange(4, -1, -1) if t > _LENGTHS[-1])
+        for t in (*_LENGTHS, *beyond):
+            if (
+                self.thorough
+                or abs(gains[-1]) > self.rounding
+                or t >= min(RADIUS * tried, last)
+            ):
                 yield (tried := t)
-        t, last = _LENGTHS[-1], 1 / np.abs(self.scale * d / self.radius).max()
-        while (t := max(RADIUS * t, last / RADIUS**5)) < last / 2:
-            yield t
-        yield last
-        while gains[-1] > max(2 * gains[-2], self.negligible) and last < FAR:
-            yield (last := RADIUS * last)
+        while gains[-1] > max(2 * gains[-2], self.negligible) and tried < FAR:
+            yield (tried := _LENGTHS[-1] * tried)
 
-    def _require_minimum(self, lowest: Vector, gain: float) -> None:
-        # A flat bottom begins close to x, and a tail holds less than the run has gained.
+    def _require_minimum(self, d: Vector, lowest: Vector, gain: float) -> None:
+        # Not so if f is flat right beside x, or if the search gains more than the run has.
         distant = norm((lowest - self.x) / self.scale) > _LENGTHS[2]
-        if distant and self.negligible < gain < self.fall and not self.f.bounded_below:
+        levels_off = distant and self.negligible < gain < self.fall
+        ray = (self.x + t * self.scale * d for t in np.geomspace(RADIUS, FAR, 10))
+        endless = (np.array_equal(self.feasible(y, True), y) for y in ray)
+        if levels_off and not self.f.bounded_below and all(endless):
             raise Stop(
                 Status.UNBOUNDED,
                 "f seems to have no minimum: it levels off as x grows. Check its signs, "

@@ -9,6 +9,9 @@ from .neighbourhood import Neighbourhood
 from .thresholds import SHORT, TOLERANCE
 
 _SAMPLES = 11
+# The thresholds on Newton's step have two digits to spare. But a stalled gradient points
+# across the valley, and the first few secants may be needed to find its floor.
+_RTOL, _LEAST_SECANTS = 0.01, 5
 
 
 class AtPrecision(str):
@@ -49,7 +52,8 @@ def at_working_precision(
         return None
     if not near.g.any():
         return AtPrecision("x is stationary: there is no direction in which f falls.")
-    if (model := quadratic_model(near, f.secant_step(near.x), TOLERANCE)) is None:
+    model = quadratic_model(near, f.secant_step(near.x), _RTOL, least=_LEAST_SECANTS)
+    if model is None:
         return None
     unit, highest = max(near.fall, abs(near.level)), model.curvatures[-1]
     if f.noise and (
@@ -67,7 +71,7 @@ def at_working_precision(
             "x is a minimizer to working precision: a Newton step from it would change "
             "f or x by no more than rounding allows us to see."
         )
-    # If so short a move changes f by all it is worth, the sizes of the variables are wrong.
+    # If a move of NEAR raises f by more than ``unit``, the sizes of the variables are wrong.
     if lenient and slight and highest * NEAR**2 <= unit and model.distance <= SHORT:
         return AtPrecision(
             "x is as near a minimizer as the method can get: a Newton step from it would "

@@ -6,7 +6,7 @@ from ..history import Step
 from ..objective import Objective
 from ..status import Status, Stop
 from ..types import FAR, Vector, norm
-from .thresholds import PATIENCE, SIZE_TOLERANCE
+from .thresholds import CLEARLY, PATIENCE, SIZE_TOLERANCE
 
 _SEARCH_FOR_DOMAIN = 100  # iterations granted to a search that has seen no finite value
 
@@ -56,6 +56,12 @@ class Progress:
         by steps shorter than the differences that guide them.
         """
         f = self.f
+        if not f.has_gradient and self._patience == PATIENCE and len(f.history) > 1:
+            # Once a step's gain is lost in rounding, so are the differences.
+            last, step = f.history[-2:]
+            if 0 < last.fun - step.fun <= CLEARLY * f.rounding_error(step.fun):
+                self._patience *= 2
+                return True
         if len(f.history) % self._patience:
             return False
         value, slope, length = np.transpose(

@@ -1,6 +1,6 @@
 """The numbers that decide how a run ends. Lengths are shares of each variable's size."""
 
-from ..scales import NEAR as NEAR
+from ..scales import NEAR
 
 #: The default tolerance on the gradient, in the units of f. By the same measure, a point is
 #: clearly lower if it gains this share of what the run has gained.
@@ -19,8 +19,8 @@ SIZE_TOLERANCE = 1e-7
 #: small to count as one, and gives a secant that still has four digits without ``jac``.
 SHORT = NEAR / 10
 
-#: No probe moves a variable further than this many times max(1, abs(x)). That finds a size
-#: of 1e12 from a start at 0, since f then changes by 1e-10, and a simulator can stand it.
+#: No probe moves a variable further than this, or than ten times its value if that is more.
+#: That finds a size of 1e12 from a start at 0, since f then changes by 1e-10.
 RADIUS = 100.0
 #: All the checks of a run may call f this many times, plus as often as the method has. It
 #: pays for a dozen directions, or a few gradients by differences.

@@ -15,7 +15,11 @@ from .thresholds import ALLOWANCE, PROGRESS
 _NO_RESTART_LEFT = Reject(
     Status.STALLED,
     "The method comes to rest again and again, but f is clearly lower elsewhere. f may "
-    "have flat steps or noise: continue from result.x, perhaps with 'nelder-mead'.",
+    "have flat steps or noise, or jac be wrong. Continue from result.x with another method.",
+)
+_IN_A_PROBE = (
+    "optlib was probing around its solution. If that has left the domain of f, return NaN "
+    "there, give bounds, or pass options={'escapes': 0}."
 )
 
 
@@ -27,9 +31,8 @@ class Verifier:
     escapes: int  #: the most restarts that the checks may order
     restarts: int = 0
     calls: int = 0  #: of f, by the checks
-    refuted_slope: float = (
-        np.inf
-    )  #: the gradient's norm when they last said to continue
+    #: The gradient's norm when the checks last told the run to go on.
+    refuted_slope: float = np.inf
 
     def judge(self, case: Case) -> Accept | Reject | Restart | None:
         """Judge a step that has passed or stalled. None means that it is no solution."""
@@ -43,6 +46,8 @@ class Verifier:
         case.refuted, case.may_restart = sent_on or self.restarts > 0, self.escapes > 0
         verdict = self._check(case)
         while verdict is REMEASURE:
+            if case.final and not case.near.derivatives:
+                return None  # the method's last size was measured in the old scales
             case = replace(case, passed=case.criterion.passed(case.f, case.step))
             verdict = self._check(case) if case.passed or case.stalled else None
         if isinstance(verdict, Request):
@@ -55,7 +60,7 @@ class Verifier:
         return verdict
 
     def _check(self, case: Case) -> Verdict | None:
-        """Run the checks. If the calls run out, a claim stands unless they have beaten it."""
+        """Run the checks. If their calls run out, a claim stands unless they have beaten it."""
         f, before = case.f, case.f.nfev
         of_method = before - self.calls
         try:
@@ -64,14 +69,14 @@ class Verifier:
                 if verdict := next(filter(None, verdicts), None):
                     return verdict
                 claim = case.claim
-        except (AllowanceSpent, Stop) as end:
-            if isinstance(end, Stop) and end.status != Status.MAXFEV:
-                raise
+        except AllowanceSpent:
             lowest = f.history.evaluations[before:].min(initial=np.inf)
             beaten = lowest < case.near.level - case.near.margin
             claim = None if beaten else vars(case).get("claim", case.passed)
-            if not claim and isinstance(end, Stop):
-                raise
+        except Exception as error:
+            if not isinstance(error, Stop):
+                error.add_note(_IN_A_PROBE)
+            raise
         finally:
             self.calls += f.nfev - before
         met = bool(case.passed) and not isinstance(claim, AtPrecision)

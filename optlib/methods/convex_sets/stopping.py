@@ -21,10 +21,10 @@ from .vertices import Oracle, box_vertex
 class SmallProjectedGradient(SmallGradient):
     """``SmallGradient`` for the entries of the gradient that no bound holds back."""
 
-    def residual(self, f: Objective, step: Step) -> Vector:
+    def optimality(self, f: Objective, step: Step) -> Vector:
         return free_part(f, step.x, f.grad(step.x))
 
-    def statement(self, step: Step, largest: float) -> str:
+    def success_message(self, step: Step, largest: float) -> str:
         return f"The projected gradient is within tolerance: its largest entry is {largest:.2g}."
 
 
@@ -40,11 +40,13 @@ class SmallGradientMapping(SmallProjectedGradient):
         super().__init__(tol, gtol)
         self.project = project
 
-    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
+    def prepare_start(
+        self, x0: Vector, box: Box | None
+    ) -> tuple[Vector, dict[str, Any]]:
         if self.project is None:
             return x0, {"project": np.asarray if box is None else box.project}
         self.project = _guarded(self.project, "project", x0.size, box)
-        self.fallback = "lowest iterate"
+        self.failure_point = "lowest iterate"
         return self.project(x0), {"project": self.project}
 
     def neighbourhood(self, f: Objective, step: Step) -> Neighbourhood:
@@ -52,14 +54,14 @@ class SmallGradientMapping(SmallProjectedGradient):
             return super().neighbourhood(f, step)
         return _ByProjection(f, step, self.project)
 
-    def residual(self, f: Objective, step: Step) -> Vector:
+    def optimality(self, f: Objective, step: Step) -> Vector:
         if self.project is None:
-            return super().residual(f, step)
+            return super().optimality(f, step)
         x, g = step.x, f.grad(step.x)
         return _gradient_mapping(self.project, x, g, _short_step(f, x, g))
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
-        size = float(np.abs(self.residual(f, step) * f.scale(step.x)).max())
+        size = float(np.abs(self.optimality(f, step) * f.scale(step.x)).max())
         cancelled = self.project is not None and _lost_in_rounding(f, step.x, size)
         return cancelled or super().passed_at_stall(f, step)
 
@@ -79,14 +81,16 @@ class SmallGap(SmallGradient):
         super().__init__(tol, gtol)
         self.vertex: Any = vertex
 
-    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
+    def prepare_start(
+        self, x0: Vector, box: Box | None
+    ) -> tuple[Vector, dict[str, Any]]:
         if self.vertex is not None:
             self.vertex = _guarded(self.vertex, "vertex", x0.size, box)
             self._require_inside(x0)
             # Such a set offers moves towards its vertices only, too few for a model of f.
-            self.checks = forward_differences, wrong_gradient
-            self.unit = Unit(first=0.0)
-            self.fallback = "lowest iterate"
+            self.own_checks = forward_differences, wrong_gradient
+            self.tolerance_unit = Unit(first=0.0)
+            self.failure_point = "lowest iterate"
         elif box and np.isfinite([box.lower, box.upper]).all():
             self.vertex = partial(box_vertex, lower=box.lower, upper=box.upper)
         else:
@@ -96,17 +100,17 @@ class SmallGap(SmallGradient):
             )
         return x0, {"vertex": self.vertex}
 
-    def details(self, f: Objective, step: Step) -> dict[str, Any]:
-        return {"gap": self.residual(f, step)[0]} if step.fun < np.inf else {}
+    def step_details(self, f: Objective, step: Step) -> dict[str, Any]:
+        return {"gap": self.optimality(f, step)[0]} if step.fun < np.inf else {}
 
-    def residual(self, f: Objective, step: Step) -> Vector:
+    def optimality(self, f: Objective, step: Step) -> Vector:
         g = f.grad(step.x)
         return np.array([g @ (step.x - self.vertex(g))])
 
-    def weights(self, x: Vector) -> float:
+    def entry_weights(self, x: Vector) -> float:
         return 1.0
 
-    def statement(self, step: Step, largest: float) -> str:
+    def success_message(self, step: Step, largest: float) -> str:
         return f"The gap is within tolerance: it is {largest:.2g}."
 
     def neighbourhood(self, f: Objective, step: Step) -> Neighbourhood:
@@ -116,7 +120,7 @@ class SmallGap(SmallGradient):
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
         # A minimizer without the set is one within it too.
-        cancelled = _lost_in_rounding(f, step.x, self.residual(f, step)[0])
+        cancelled = _lost_in_rounding(f, step.x, self.optimality(f, step)[0])
         return cancelled or at_working_precision(Neighbourhood(f, step), self.automatic)
 
     def _require_inside(self, x: Vector) -> None:

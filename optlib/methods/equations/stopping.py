@@ -52,7 +52,7 @@ class SmallResidual(StoppingTest):
     """
 
     uses_gradient = True
-    checks = (wrong_scales, underflow, _no_root)
+    own_checks = (wrong_scales, underflow, _no_root)
 
     def __init__(
         self,
@@ -62,14 +62,16 @@ class SmallResidual(StoppingTest):
     ) -> None:
         super().__init__(tol if fatol is None else fatol)
         self.xtol = TOLERANCE if self.automatic and xtol is None else tolerance(xtol)
-        self.unit = Unit()
+        self.tolerance_unit = Unit()
 
     def passed(self, f: Any, step: Step) -> str | None:
         x, F = step.x, f.residual(step.x)
-        if self.tol is None and not self.unit.settled:
-            self.unit.update(x, F)
+        if self.tol is None and not self.tolerance_unit.settled:
+            self.tolerance_unit.update(x, F)
         largest = float(np.abs(F).max())
-        small = largest <= (_FATOL * self.unit.value if self.tol is None else self.tol)
+        small = largest <= (
+            _FATOL * self.tolerance_unit.value if self.tol is None else self.tol
+        )
         if largest == 0 or (small and (self.xtol is None or _within(f, x, self.xtol))):
             return (
                 f"The residual is within tolerance: its largest entry is {largest:.2g}."
@@ -90,7 +92,7 @@ class SmallResidual(StoppingTest):
     def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:
         return AroundResiduals(f, step)
 
-    def advice(self, f: Any, step: Step) -> str:
+    def stall_advice(self, f: Any, step: Step) -> str:
         check = "Check jac, or try" if f.has_gradient else "Try"
         return (
             f"x is not a root: ‖F‖ = {step.residual_norm:.3g}, which may be a local "

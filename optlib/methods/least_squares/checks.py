@@ -9,11 +9,10 @@ from scipy.linalg import svd
 from ...core import Residuals, Status, Step, Vector, norm
 from ...core.jacobians import DENSE_LIMIT, column_norms
 from ...core.scales import RESOLVED
-from ...core.termination.case import Case, Reject, Restart, Verdict
-from ...core.termination.checks import search
-from ...core.termination.derivative import contradicts_gradient
+from ...core.termination.case import Case, Reject, Verdict
+from ...core.termination.checks import search_along, wrong_gradient
 from ...core.termination.neighbourhood import Neighbourhood
-from ...core.termination.thresholds import CLEARLY, RADIUS, TOLERANCE
+from ...core.termination.thresholds import CLEARLY, TOLERANCE
 from ...core.types import groups
 
 _NULL_DIRECTIONS = 4  # the most that are searched singly
@@ -30,7 +29,7 @@ class AroundResiduals(Neighbourhood):
         if not f.has_gradient:
             # If r is so large that it absorbs every step, only r tells how far to look.
             large = np.abs(f.residual(step.x)).max() * f.precision**0.5
-            self.radius = np.maximum(self.radius, RADIUS**2 * large)
+            self.radius = np.maximum(self.radius, RESOLVED * large)
 
     @property
     def rounding(self) -> float:
@@ -46,15 +45,11 @@ class AroundResiduals(Neighbourhood):
         return max(self.rounding, TOLERANCE * self.level)
 
 
-def hidden_descent(case: Case) -> Verdict | None:
+@search_along
+def hidden_descent(case: Case) -> Iterator[Vector]:
     """The linear model is silent on a saddle, a maximum or a plateau: search its null space."""
-    if not case.may_restart or _is_exact(case) or (case.stalled and not case.final):
-        return None
-    if restart := search(case, _null_directions(case.f, case.step.x)):
-        advice = case.criterion.advice(case.f, case.step)
-        text = f"There are lower points that the Jacobian hides. {advice}"
-        return Restart(restart.x, Reject(Status.STALLED, text))
-    return None
+    if not _is_exact(case) and (case.final or not case.stalled):
+        yield from _null_directions(case.f, case.step.x)
 
 
 def evaporation(case: Case) -> Verdict | None:
@@ -89,15 +84,8 @@ def evaporation(case: Case) -> Verdict | None:
 
 def wrong_jacobian(case: Case) -> Verdict | None:
     """The user's Jacobian may be orthogonal to residuals that can still be lowered."""
-    if not (case.f.has_gradient and case.claim) or _is_exact(case):
-        return None
-    if not contradicts_gradient(case.near):
-        return None
-    return Reject(
-        Status.STALLED,
-        "By jac, x is a minimizer, but the residuals say otherwise. Check jac against "
-        "finite differences, or leave it out.",
-    )
+    # A fit's last steps are too short to vouch for it.
+    return None if _is_exact(case) else wrong_gradient(case, always=True)
 
 
 def _is_exact(case: Case) -> bool:

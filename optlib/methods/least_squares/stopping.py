@@ -6,11 +6,12 @@ import numpy as np
 
 from ...core import Residuals, Step, StoppingTest, Vector, norm
 from ...core.jacobians import column_norms, reciprocal, scale_columns
-from ...core.termination.checks import ESTIMATES
+from ...core.scales import NEAR
+from ...core.termination.checks import forward_differences, wrong_scales
 from ...core.termination.criteria import tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision, at_working_precision, noise_level
-from ...core.termination.thresholds import CLEARLY, NEAR, NEGLIGIBLE, TOLERANCE
+from ...core.termination.thresholds import CLEARLY, NEGLIGIBLE, TOLERANCE
 from .checks import AroundResiduals, evaporation, hidden_descent, wrong_jacobian
 from .steps import damped_step
 
@@ -27,7 +28,13 @@ class SmallGaussNewtonStep(StoppingTest):
     """
 
     uses_gradient = True
-    checks = *ESTIMATES, wrong_jacobian, hidden_descent, evaporation
+    own_checks = (
+        forward_differences,
+        wrong_scales,
+        wrong_jacobian,
+        hidden_descent,
+        evaporation,
+    )
 
     def __init__(
         self,
@@ -97,7 +104,7 @@ class SmallGaussNewtonStep(StoppingTest):
     def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:
         return AroundResiduals(f, step)
 
-    def advice(self, f: Any, step: Step) -> str:
+    def stall_advice(self, f: Any, step: Step) -> str:
         return "x does not pass the stopping test. " + (
             "Check jac against finite differences; if it is right, try another start."
             if f.has_gradient

@@ -15,7 +15,7 @@ def first_points(f: Objective, x: Vector, radius: float) -> tuple[list[Vector], 
     """
     box = box_of(f)
     widest = (box.upper - box.lower) / (4 * radius)
-    scale = np.minimum(np.where(x == 0, 1.0, np.abs(x)), widest)
+    scale = np.minimum(np.where(x == 0, 1.0, f.differences.scales(x, 0.0)), widest)
     if not scale.any():
         raise Stalled("The bounds leave only one point.")
     points = [x]

@@ -6,21 +6,18 @@ import numpy as np
 
 from ...core import Objective, SmallGradient, Step, Vector, norm, require
 from ...core.termination.case import Case, Verdict
-from ...core.termination.checks import WRONG_GRADIENT
+from ...core.termination.checks import wrong_gradient
 from ...core.termination.criteria import Unit
-from ...core.termination.derivative import contradicts_gradient
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision
-from ...core.termination.thresholds import CLEARLY
 from ..convex_sets import Projection
 from ..convex_sets.stopping import SmallGradientMapping
 
 
 def wrong_subgradient(case: Case) -> Verdict | None:
     """A convex f cannot fall faster than a subgradient says. No model of it is any use."""
-    if not case.claim or case.step.fun <= getattr(case.criterion, "target", -np.inf):
-        return None
-    return WRONG_GRADIENT if contradicts_gradient(case.near, smooth=False) else None
+    reached = case.step.fun <= getattr(case.criterion, "target", -np.inf)
+    return None if reached else wrong_gradient(case, always=True)
 
 
 class SmallGradientOrTarget(SmallGradientMapping):
@@ -30,7 +27,7 @@ class SmallGradientOrTarget(SmallGradientMapping):
     large. Without a target, expect the run to end at its limit, with its best point.
     """
 
-    checks = (wrong_subgradient,)
+    own_checks = (wrong_subgradient,)
 
     def __init__(
         self,
@@ -44,7 +41,7 @@ class SmallGradientOrTarget(SmallGradientMapping):
             isinstance(target, Real) and target < np.inf,
             f"target must be a value of f, not {target!r:.80}.",
         )
-        self.target, self.unit = target, Unit(first=0.0)
+        self.target, self.tolerance_unit = target, Unit(first=0.0)
 
     def passed(self, f: Objective, step: Step) -> str | None:
         require(
@@ -69,28 +66,26 @@ class SmallSubgradient(SmallGradient):
     The default is 1e-6, or proportionally less if the slopes of f are all below 1.
     """
 
-    checks = (wrong_subgradient,)
+    own_checks = (wrong_subgradient,)
 
     def __init__(self, tol: float | None = None, gtol: float | None = None) -> None:
         super().__init__(tol, gtol)
-        self.unit = Unit(first=0.0)
+        self.tolerance_unit = Unit(first=0.0)
 
-    def residual(self, f: Objective, step: Step) -> Vector:
+    def optimality(self, f: Objective, step: Step) -> Vector:
         return np.array([vars(step).get("residual", np.inf)])
 
-    def weights(self, x: Vector) -> float:
+    def entry_weights(self, x: Vector) -> float:
         return 1.0
 
-    def statement(self, step: Step, largest: float) -> str:
+    def success_message(self, step: Step, largest: float) -> str:
         return f"f has a subgradient within tolerance: its norm is {largest:.2g}."
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
         near, g = self.neighbourhood(f, step), f.grad(step.x)
-        error = (
-            CLEARLY**3 * f.precision
-        )  # of x and of g, after the operations of a step
+        error = 1e3 * f.precision  # of x and of g, after the operations of a step
         change = f.unchecked_grad(near.point(error * near.generic())) - g
-        if not self.residual(f, step)[0] <= norm(change) + error * norm(g):
+        if not self.optimality(f, step)[0] <= norm(change) + error * norm(g):
             return None
         return AtPrecision(
             "x is a minimizer to working precision: a subgradient is lost in rounding."
@@ -105,6 +100,8 @@ class SmallSubgradient(SmallGradient):
 
 class _Composite(Neighbourhood):
     """``jac`` is only a part of the subgradient, whose norm alone is known."""
+
+    smooth = False
 
     def predicted_change(self, y: Vector) -> float:
         return -self.step.residual * norm(y - self.x)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...core import SmallSize, Status
+from ...core.scales import NEAR
 from ...core.termination.case import Case, Reject, Verdict
 from ...core.termination.checks import WITHOUT_DERIVATIVES
-from ...core.termination.thresholds import NEAR
 
 
 def oblique_valley(case: Case) -> Verdict | None:
@@ -35,4 +35,4 @@ def oblique_valley(case: Case) -> Verdict | None:
 class ShortSteps(SmallSize):
     """Succeed when the steps fall to ``xtol``, unless the path's trend still leads down."""
 
-    checks = (oblique_valley, *WITHOUT_DERIVATIVES)
+    own_checks = (oblique_valley, *WITHOUT_DERIVATIVES)

@@ -96,7 +96,7 @@ class ActiveSet(Neighbourhood):
             if not held.any() or all((np.abs(error) <= CLEARLY * f.rounding(y))[held]):
                 return y
             inside = (
-                y == y
+                self.free
                 if f.bounds is None
                 else (f.bounds.lower < y) & (y < f.bounds.upper)
             )

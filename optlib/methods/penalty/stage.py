@@ -11,7 +11,7 @@ from ..convex_sets.bounds import free_part
 from .constraints import Constrained
 from .terms import Term
 
-_ITERATIONS = 5000
+_ITERATIONS, _IDLE = 5000, 15
 _NO_MINIMUM = (
     "The penalized function has no minimum. Either f is unbounded below on the "
     "feasible set, or outside it f falls faster than the penalty rises. "
@@ -25,14 +25,18 @@ def stage(f: Constrained, x: Vector, term: Term, reduction: float = 1e-8) -> Ste
     The step reports the ``multipliers``, the ``inner`` iterations, and whether it ``stalled``.
     """
     merit, inner, far = _merit(f, x, term), 0, FAR * max(1.0, norm(x))
-    target = reduction * _slope(merit, x)
+    target, idle = reduction * (record := _slope(merit, x)), 0
     steps = projected_lbfgs(merit, x, memory=20, scale=True)
     try:
         for step in islice(steps, _ITERATIONS if target else 0):
-            x, inner = step.x, inner + 1
+            fell = merit(x) - merit(step.x) > merit.rounding_error(merit(x))
+            x, inner, slope = step.x, inner + 1, _slope(merit, step.x)
+            # Errors in the gradient can lead on for ever where neither it nor f falls.
+            idle = 0 if fell or slope < 0.9 * record else idle + 1
+            record = record if idle else slope
             if norm(x) > far:
                 raise Stop(Status.UNBOUNDED, _NO_MINIMUM)
-            if _slope(merit, x) <= target:
+            if slope <= target or idle > _IDLE:
                 break
     except Stop as stop:
         if stop.status == Status.UNBOUNDED:

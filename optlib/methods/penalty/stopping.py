@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ...core import Result, SmallGradient, Status, Step, Stop, Vector
+from ...core.scales import NEAR
 from ...core.termination.case import Case, Reject, Restart, Verdict
 from ...core.termination.checks import WITH_DERIVATIVES
 from ...core.termination.criteria import tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision
-from ...core.termination.thresholds import NEAR, TOLERANCE
+from ...core.termination.thresholds import TOLERANCE
 from ..convex_sets.bounds import free_part
 from .active_set import ActiveSet, active_multipliers, fitted_multipliers
 from .constraints import Constrained
@@ -55,7 +56,7 @@ def stalled_stages(case: Case) -> Verdict | None:
 
     if case.claim or not all(map(hopeless, f.history[-_STALLED_STAGES:])):
         return None
-    advice = case.criterion.advice(f, case.step)
+    advice = case.criterion.stall_advice(f, case.step)
     return Reject(
         Status.STALLED, f"The stages no longer reach their minimizers. {advice}"
     )
@@ -70,8 +71,8 @@ class KKT(SmallGradient):
     the entries that a bound holds back.
     """
 
-    checks = (infeasibility, *WITH_DERIVATIVES, stalled_stages)
-    fallback = "last iterate"  # the lowest f is usually far outside
+    own_checks = (infeasibility, *WITH_DERIVATIVES, stalled_stages)
+    failure_point = "last iterate"  # the lowest f is usually far outside
     default_ctol = 1e-8
     gtol_at_stall = TOLERANCE  #: the default gtol once the method can do no better
 
@@ -88,13 +89,13 @@ class KKT(SmallGradient):
             self.ctol = float(ctol or 0.0)
         self.was_feasible = False  #: whether any step so far has been
 
-    def details(self, f: Any, step: Step) -> dict[str, Any]:
+    def step_details(self, f: Any, step: Step) -> dict[str, Any]:
         return {
             "multipliers": f.for_user(vars(step).get("multipliers", np.zeros(f.m))),
             "maxcv": float(f.violation(f.c(step.x)).max(initial=0.0)),
         }
 
-    def residual(self, f: Any, step: Step) -> Vector:
+    def optimality(self, f: Any, step: Step) -> Vector:
         if step.maxcv == np.inf:
             raise Stop(
                 Status.NOT_FINITE,
@@ -110,7 +111,7 @@ class KKT(SmallGradient):
         refit = vars(step).get("stalled") or "length" not in vars(step)  # x0 has none
         return (fitted_multipliers if refit else active_multipliers)(f, step)
 
-    def statement(self, step: Step, largest: float) -> str:
+    def success_message(self, step: Step, largest: float) -> str:
         return (
             f"The KKT conditions hold: the largest violation is {step.maxcv:.2g}, and "
             f"the largest entry of the Lagrangian's gradient is {largest:.2g}."
@@ -123,9 +124,11 @@ class KKT(SmallGradient):
             return claim
         lam = fitted_multipliers(f, step)
         slopes = np.abs(self._lagrangian_slopes(f, step.x, lam))
-        loose = self.gtol_at_stall * self.unit.value / self.weights(step.x)
+        loose = (
+            self.gtol_at_stall * self.tolerance_unit.value / self.entry_weights(step.x)
+        )
         if self.automatic and lam.any() and np.all(slopes <= loose):
-            return AtPrecision(self.statement(step, slopes.max()))
+            return AtPrecision(self.success_message(step, slopes.max()))
         return None
 
     def neighbourhood(self, f: Any, step: Step) -> Neighbourhood:

@@ -48,7 +48,7 @@ def multistart(
 def local_search(f: Objective, x: Vector, local: Method, record: float) -> Vector:
     """Run a local method from x, and cut it short if it is settling above the record."""
     box, test = finite_box(f), local.stop()
-    x, shared = test.prepare(x, box)
+    x, shared = test.prepare_start(x, box)
     options = {name: shared[name] for name in shared if name in local.parameters}
     coarse = 1e-3 * norm(box.upper - box.lower)
     with suppress(Stalled):

@@ -39,7 +39,7 @@ class NoProgress(StoppingTest):
     until ``maxfev`` or ``maxiter``.
     """
 
-    checks = (lower_neighbour,)
+    own_checks = (lower_neighbour,)
     default_patience = 50
 
     def __init__(

@@ -30,7 +30,9 @@ class SmallSimplex(SmallSize):
         super().__init__(tol, xtol if xatol is None else xatol)
         self.fatol = tolerance(fatol)
 
-    def prepare(self, x0: Vector, box: Box | None) -> tuple[Vector, dict[str, Any]]:
+    def prepare_start(
+        self, x0: Vector, box: Box | None
+    ) -> tuple[Vector, dict[str, Any]]:
         return x0, {"xatol": self.tol, "fatol": self.fatol}
 
     def passed(self, f: Objective, step: Step) -> str | None:
