@@ -57,8 +57,9 @@ def test_a_wrong_gradient_is_no_success(name, spoil):
     assert not result.success or np.allclose(result.x, 1, atol=3e-3)
 
 
-def test_nor_is_it_where_constraints_are_active():
-    fun, third = lambda x: x @ (x * [1, 2, 3]), np.full(3, 1 / 3)
+@pytest.mark.parametrize("best", range(3))
+def test_nor_is_it_where_constraints_are_active(best):
+    fun, third = lambda x: x @ x - 2 * x[best], np.full(3, 1 / 3)
     for given in (
         {"constraints": {"type": "eq", "fun": lambda x: x.sum() - 1}},
         {"method": "frank-wolfe", "options": {"vertex": simplex_vertex}},

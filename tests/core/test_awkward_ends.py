@@ -102,3 +102,12 @@ def test_a_budget_that_cuts_the_checks_short_is_no_success():
         limit = {"options": {"maxfev": maxfev}}
         assert not minimize(lambda x: np.logaddexp(0, -x[0]), [0.0], **limit).success
         assert not minimize(lambda x: x @ x, [1.0], jac=np.zeros_like, **limit).success
+
+
+def test_a_rerun_does_not_chase_the_last_digits_onto_a_bound():
+    w = np.arange(1, 21)
+    x0 = np.resize([0, 1e-9, 3e-9], 20)
+    result = minimize(
+        lambda x: w @ x**2, x0, jac=lambda x: 2 * w * x, bounds=[(0, None)]
+    )
+    assert result.success and result.nit == 0

@@ -88,3 +88,18 @@ def test_probes_stay_near_in_a_redundant_fit(model):
     result = least_squares(lambda p: model(p) * t - 3 * t - np.sin(40 * t), [1.0, 1.0])
     assert result.success
     assert np.abs(result.history.points).max() <= 2 * RADIUS * np.abs(result.x).max()
+
+
+@pytest.mark.parametrize("gap", [0, 1e-6])
+def test_the_method_of_multipliers_starts_from_estimated_multipliers(gap):
+    _, fun, jac, x0 = logistic(30)
+    plane = {"type": "eq", "fun": lambda x: x.sum() - 9}
+
+    def run(x):
+        return minimize(
+            fun, x, jac=jac, constraints=plane, method="augmented-lagrangian"
+        )
+
+    cold = run(x0)
+    near = run(cold.x + gap * np.random.default_rng(0).normal(size=30))
+    assert near.success and near.nfev <= cold.nfev

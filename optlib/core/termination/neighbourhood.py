@@ -10,7 +10,15 @@ from ..objective import Objective
 from ..scales import NEAR
 from ..status import Status, Stop
 from ..types import FAR, Vector, norm
-from .thresholds import CLEARLY, NEGLIGIBLE, RADIUS, SHORT, TOLERANCE, WORTHWHILE
+from .thresholds import (
+    CLEARLY,
+    FALL_WEIGHT,
+    NEGLIGIBLE,
+    RADIUS,
+    SHORT,
+    TOLERANCE,
+    WORTHWHILE,
+)
 
 # The lengths of a search. Those just below 1 divide a variable by a power of ten, which is
 # the way off a plateau such as that of exp(-x t) for a large x.
@@ -87,9 +95,9 @@ class Neighbourhood:
             return g
         return self.tangent(self.scale * self.reduced(y, g))
 
-    def predicted_change(self, y: Vector) -> float:
-        """Return the change of f from x to y that the derivatives at x foretell."""
-        return float(self.f.grad(self.x) @ (y - self.x))
+    def falls(self, y: Vector) -> Vector:
+        """Return the fall of f from x to y, and the fall that the derivatives at x predict."""
+        return np.array([self.level - self.f(y), self.f.grad(self.x) @ (self.x - y)])
 
     @cached_property
     def radius(self) -> Vector:
@@ -126,8 +134,7 @@ class Neighbourhood:
     @property
     def negligible(self) -> float:
         """The decrease that a solution may leave."""
-        # A far start inflates the fall, so that counts for less.
-        unit = max(abs(self.level), self.fall / CLEARLY**2)
+        unit = max(abs(self.level), FALL_WEIGHT * self.fall)
         return max(self.rounding, NEGLIGIBLE * unit)
 
     @property
@@ -165,7 +172,11 @@ class Neighbourhood:
                 break
         else:
             self._require_minimum(d, points[int(np.argmax(gains))], max(gains))
-        return points[int(np.argmax(gains))] if max(gains) > self.margin else None
+        lowest = points[int(np.argmax(gains))]
+        moved = (
+            np.abs((lowest - self.x) / self.scale).max() > SHORT
+        )  # a bound may cut it short
+        return lowest if moved and max(gains) > self.margin else None
 
     def lower_either_way(self, d: Vector) -> Vector | None:
         """Return the lower of what ``lower_point`` finds along d and along -d."""

@@ -2,12 +2,14 @@
 
 from ..scales import NEAR
 
-#: The default tolerance on the gradient, in the units of f. By the same measure, a point is
-#: clearly lower if it gains this share of what the run has gained.
+#: The default tolerance on the gradient, in the units of f. Six digits are what forward
+#: differences can deliver, and the share of a quantity below which the checks call it small.
 TOLERANCE = 1e-6
-#: Near a minimizer f - f* goes with the square of the gradient, so this share of f, or of
-#: what the run has gained, is what the default tolerance is meant to leave.
+#: Near a minimizer f - f* goes with the square of the gradient, so this share of f is
+#: what the default tolerance is meant to leave.
 NEGLIGIBLE = TOLERANCE**2
+#: Where f* = 0, this share of the run's fall stands in for f. A far start inflates the rest.
+FALL_WEIGHT = 0.01
 #: A run that meets its tolerance is sent on only for this share of f. In ordinary units the
 #: default tolerance leaves less, so a rerun from its solution is accepted.
 WORTHWHILE = 1e-9

@@ -151,6 +151,10 @@ class _ByProjection(Neighbourhood):
 
 
 class _ByVertices(Neighbourhood):
+    """No move here has an opposite, so a rise that the gradient misses counts like a fall."""
+
+    smooth = False
+
     def __init__(self, f: Objective, step: Step, vertex: Oracle) -> None:
         super().__init__(f, step)
         self._vertex = vertex
@@ -158,6 +162,9 @@ class _ByVertices(Neighbourhood):
     def feasible(self, y: Vector, release: bool) -> Vector:
         edge = self._vertex(self.x - y) - self.x
         return self.x + min(1.0, norm(y - self.x) / (norm(edge) or 1.0)) * edge
+
+    def falls(self, y: Vector) -> Vector:
+        return np.abs(super().falls(y))
 
 
 def _gradient_mapping(project: Projection, x: Vector, g: Vector, s: float) -> Vector:

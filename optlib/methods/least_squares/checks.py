@@ -16,6 +16,7 @@ from ...core.termination.thresholds import CLEARLY, TOLERANCE
 from ...core.types import groups
 
 _NULL_DIRECTIONS = 4  # the most that are searched singly
+_WAY_BACK = 1e-12, 0.1, 0.3, 0.7  # shares of a parameter at which it may matter again
 
 
 class AroundResiduals(Neighbourhood):
@@ -71,8 +72,7 @@ def evaporation(case: Case) -> Verdict | None:
     lost = np.flatnonzero((effects <= TOLERANCE * norm(r)) & (x != 0) & near.free)
     for j, *_ in groups(lost):
         if response(j, CLEARLY) <= CLEARLY * TOLERANCE and any(
-            not response(j, share) <= CLEARLY * TOLERANCE
-            for share in (TOLERANCE**2, 0.1, 0.3, 0.7)
+            not response(j, share) <= CLEARLY * TOLERANCE for share in _WAY_BACK
         ):
             return Reject(
                 Status.DIVERGED,

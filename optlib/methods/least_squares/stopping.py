@@ -11,12 +11,15 @@ from ...core.termination.checks import forward_differences, wrong_scales
 from ...core.termination.criteria import tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision, at_working_precision, noise_level
-from ...core.termination.thresholds import CLEARLY, NEGLIGIBLE, TOLERANCE
+from ...core.termination.thresholds import CLEARLY, NEGLIGIBLE
 from .checks import AroundResiduals, evaporation, hidden_descent, wrong_jacobian
 from .steps import damped_step
 
 # Below this cosine, the error of forward differences would decide where the run ends.
-_FORWARD_COSINE = CLEARLY * TOLERANCE
+_FORWARD_COSINE = 1e-5
+_MARGIN = (
+    50  # an estimate of rounding sees the terms of a residual, but not its operations
+)
 
 
 class SmallGaussNewtonStep(StoppingTest):
@@ -84,8 +87,8 @@ class SmallGaussNewtonStep(StoppingTest):
             return self.passed(f, step)
 
         def error(noise: Vector) -> float:
-            """Return the share of the cost that these errors in r hide."""
-            return CLEARLY**2 / 2 * float((np.abs(r) + noise) / size @ (noise / size))
+            """Return the share of the cost that these errors in r may hide."""
+            return _MARGIN * float((np.abs(r) + noise) / size @ (noise / size))
 
         share = (norm(J @ damped_step(J, r, 0.0)) / size) ** 2
         if share > error(noise):

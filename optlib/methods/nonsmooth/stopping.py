@@ -103,5 +103,5 @@ class _Composite(Neighbourhood):
 
     smooth = False
 
-    def predicted_change(self, y: Vector) -> float:
-        return -self.step.residual * norm(y - self.x)
+    def falls(self, y: Vector) -> Vector:
+        return np.array([self.level - self.f(y), self.step.residual * norm(y - self.x)])

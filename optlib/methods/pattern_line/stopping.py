@@ -6,6 +6,7 @@ from ...core import SmallSize, Status
 from ...core.scales import NEAR
 from ...core.termination.case import Case, Reject, Verdict
 from ...core.termination.checks import WITHOUT_DERIVATIVES
+from ...core.termination.thresholds import TOLERANCE
 
 
 def oblique_valley(case: Case) -> Verdict | None:
@@ -14,7 +15,7 @@ def oblique_valley(case: Case) -> Verdict | None:
     So one more call is spent, a little further along the path.
     """
     near = case.near
-    if not case.claim or case.step.size > NEAR**2 * near.scale.max():
+    if not case.claim or case.step.size > TOLERANCE * near.scale.max():
         return None  # a coarse tolerance leaves lower points anyway
     for step in reversed(case.f.history[:]):
         trend = (near.x - vars(step).get("x", near.x)) / near.scale.max()

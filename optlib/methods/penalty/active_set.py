@@ -10,6 +10,7 @@ from scipy.linalg import orth
 from ...core import Step, Vector, norm
 from ...core.convert import as_dense
 from ...core.jacobians import column_norms, reciprocal, scale_columns
+from ...core.scales import NEAR
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.thresholds import CLEARLY
 from ..convex_sets.bounds import blocked, free_part
@@ -31,19 +32,31 @@ def fitted_multipliers(f: Constrained, step: Step) -> Vector:
     A penalty estimates them as ρ times c, which magnifies the rounding of c.
     """
     x, lam = step.x, active_multipliers(f, step)
-    guess = lam if "length" in vars(step) else f.c(x) <= f.allowed(x)
-    near = ActiveSet(f, step, lam, guess > 0)
-    if not near.active.any():
-        return lam
-    normals, weights = near.normals(x, near.active, near.free)
-    fitted = lam.copy()
-    residual = near.free * near.scale * f.lagrangian_grad(x, lam)
-    fitted[near.active] -= weights * damped_step(normals.T, residual, f.precision)
+    held = lam > 0 if "length" in vars(step) else f.c(x) <= f.allowed(x)  # x0 has none
+    return _fit(f, x, lam, held, gain=1.0)
 
-    def error(lam: Vector) -> float:
-        return norm(near.scale * free_part(f, x, f.lagrangian_grad(x, lam)))
 
-    return fitted if all(fitted[~f.equal] >= 0) and error(fitted) < error(lam) else lam
+def first_multipliers(f: Constrained, x: Vector) -> Vector:
+    """Return zeros, unless x is so near a KKT point that its multipliers can be estimated."""
+    close = np.abs(f.c(x)) <= CLEARLY * NEAR * f.sizes(x)
+    nearly_feasible = np.all(close | (f.violation(f.c(x)) == 0))
+    return nearly_feasible * _fit(f, x, np.zeros(f.m), close, gain=CLEARLY)
+
+
+def _fit(
+    f: Constrained, x: Vector, lam: Vector, held: np.ndarray, gain: float
+) -> Vector:
+    """Fit the multipliers of these rows, if that divides the Lagrangian's gradient by ``gain``."""
+    near, fitted = ActiveSet(f, Step(x), lam, held), lam.copy()
+    if near.active.any():
+        normals, weights = near.normals(x, near.active, near.free)
+        residual = near.free * near.scale * f.lagrangian_grad(x, lam)
+        fitted[near.active] -= weights * damped_step(normals.T, residual, f.precision)
+    new, old = (
+        norm(near.scale * free_part(f, x, f.lagrangian_grad(x, m)))
+        for m in (fitted, lam)
+    )
+    return fitted if all(fitted[~f.equal] >= 0) and gain * new < old else lam
 
 
 class ActiveSet(Neighbourhood):
@@ -77,7 +90,7 @@ class ActiveSet(Neighbourhood):
             return d
         N = self._basis
         part = d - (N.T @ (N @ d) if self._orthonormal else -damped_step(N, N @ d, 0.0))
-        return part if norm(part) > CLEARLY**2 * self.f.precision * norm(d) else 0 * d
+        return part if norm(part) > CLEARLY * self.f.rounding_error(norm(d)) else 0 * d
 
     def reduced(self, y: Vector, g: Vector) -> Vector:
         return g - self.f.jacobian(y).T @ self.lam if self.lam.any() else g

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core import Status, Step, Stop, Vector, method, require
+from .active_set import first_multipliers
 from .constraints import Constrained, units
 from .stage import stage
 from .stopping import KKT, RoughKKT
@@ -60,7 +61,7 @@ def augmented_lagrangian(
     require(0 < rho < 1e14 and growth >= 1, "Need 0 < rho < 1e14 and growth ≥ 1.")
     require(0 < reduction < 1, "reduction must lie in (0, 1).")
     of_f, of_c = units(f, x) if scale else (1.0, np.ones(f.m))
-    lam, before = np.zeros(f.m), np.inf
+    lam, before = first_multipliers(f, x), np.inf
     while rho < 1e14:
         term = partial(quadratic, equal=f.equal, rho=rho * of_f / of_c**2, lam=lam)
         try:

@@ -11,12 +11,15 @@ from ...core.termination.checks import WITH_DERIVATIVES
 from ...core.termination.criteria import tolerance
 from ...core.termination.neighbourhood import Neighbourhood
 from ...core.termination.precision import AtPrecision
-from ...core.termination.thresholds import TOLERANCE
+from ...core.termination.thresholds import NEGLIGIBLE, TOLERANCE
 from ..convex_sets.bounds import free_part
 from .active_set import ActiveSet, active_multipliers, fitted_multipliers
 from .constraints import Constrained
 
 _STALLED_STAGES = 3  # in a row, after which further stages only worsen the conditioning
+_CANCELLED = (
+    1e-9  # of a slope of f: estimated multipliers cancel no more digits than these
+)
 
 
 def infeasibility(case: Case) -> Verdict | None:
@@ -51,7 +54,7 @@ def stalled_stages(case: Case) -> Verdict | None:
             return False
         slack = f.c(step.x) > f.allowed(step.x)
         return bool(
-            np.allclose(f.from_user(step.multipliers)[slack], 0, atol=TOLERANCE**2)
+            np.allclose(f.from_user(step.multipliers)[slack], 0, atol=NEGLIGIBLE)
         )
 
     if case.claim or not all(map(hopeless, f.history[-_STALLED_STAGES:])):
@@ -146,8 +149,7 @@ class KKT(SmallGradient):
 
     def _lagrangian_slopes(self, f: Constrained, x: Vector, lam: Vector) -> Vector:
         slopes = free_part(f, x, f.lagrangian_grad(x, lam))
-        # By default, a slope of f of which the constraints cancel nine digits is gone.
-        cancelled = np.abs(slopes) <= NEAR * TOLERANCE * np.abs(f.grad(x))
+        cancelled = np.abs(slopes) <= _CANCELLED * np.abs(f.grad(x))
         return np.where(cancelled & self.automatic, 0.0, slopes)
 
 
