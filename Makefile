@@ -43,6 +43,7 @@ bench: $(READY)
 	"$(BIN)/python" -m pip install --quiet -c requirements.txt optiprofiler==2.0.0
 	"$(BIN)/python" -m benchmarks.calls
 	"$(BIN)/python" -m benchmarks.speed
+	"$(BIN)/python" -m benchmarks.corpus
 	"$(BIN)/python" -m benchmarks.global_search
 	$(if $(NIST),"$(BIN)/python" -m benchmarks.nist "$(NIST)")
 

@@ -57,6 +57,8 @@ class Driver:
         self.progress = Progress(f, criterion.uses_gradient)
         # tol=0 asks for every iteration.
         self.watches = local and criterion.uses_gradient and criterion.tol != 0
+        default = max(10_000, 200 * f.n)
+        self.maxiter = default if settings.maxiter is None else settings.maxiter
         self.step = self.lowest = Step(f.x0, fun=np.inf)
         self.observers: list[Observer] = []
 
@@ -121,7 +123,8 @@ class Driver:
             cause = stop.message
         # Forward differences may be all that is wrong.
         if self.criterion.uses_gradient and f.refine_differences():
-            return self._judge(self.criterion.passed(f, self.step), None)
+            passed = self.criterion.passed(f, self.step)
+            return self._judge(passed, None) if passed else None
         verdict = self._judge_stall(final=True)
         if verdict or f.differences.revisions > revisions:
             return verdict
@@ -167,11 +170,9 @@ class Driver:
             f.history.append(step)
         for observe in self.observers if started else ():
             observe(step)
-        return self._judge(passed, previous)
+        return self._judge(passed, previous) if passed else None
 
-    def _judge(self, passed: str | None, previous: Step | None) -> Verdict | None:
-        if not passed:
-            return None
+    def _judge(self, passed: str, previous: Step | None) -> Verdict | None:
         return self.verifier.judge(
             Case(self.f, self.criterion, self.step, passed, previous)
         )
@@ -186,13 +187,10 @@ class Driver:
         )
 
     def _require_iterations_left(self) -> None:
-        maxiter = self.settings.maxiter
-        if maxiter is None:
-            maxiter = max(10_000, 200 * self.f.n)
-        if len(self.f.history) > maxiter:
+        if len(self.f.history) > self.maxiter:
             raise Stop(
                 Status.MAXITER,
-                f"The limit of {maxiter:.0f} iterations is reached. Raise "
+                f"The limit of {self.maxiter:.0f} iterations is reached. Raise "
                 "options['maxiter'], continue from result.x, or try a faster method.",
             )
 

@@ -123,14 +123,14 @@ class Case:
         near, previous = self.near, self.previous
         if self.stalled or self.refuted or not (previous and "grad" in vars(previous)):
             return True
+        if self.idle.all() or not _explains(near, previous):
+            return True
         g = self.f.grad(near.x)
         y = near.scale * np.abs(g - previous.grad)
         # A slope that no step changes is zero by mistake, in the wrong units, or untried.
         constant = (CLEARLY * y <= np.abs(near.g)) | near.on_bound
         return bool(
-            self.idle.all()
-            or (constant & (self.idle | (g == 0)) & near.free).any()
-            or not _explains(near, previous)
+            (constant & (self.idle | (g == 0)) & near.free).any()
             or (
                 self.criterion.automatic
                 and (self.steep or _far_to_go(near, previous, y))
