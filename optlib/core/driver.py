@@ -59,6 +59,7 @@ class Driver:
         self.watches = local and criterion.uses_gradient and criterion.tol != 0
         default = max(10_000, 200 * f.n)
         self.maxiter = default if settings.maxiter is None else settings.maxiter
+        self.history = f.history
         self.step = self.lowest = Step(f.x0, fun=np.inf)
         self.observers: list[Observer] = []
 
@@ -153,7 +154,7 @@ class Driver:
                 Status.NOT_FINITE, "The method produced a point that is not finite."
             )
         details["fun"] = f(step.x)
-        if started := len(f.history) > 0:
+        if started := len(self.history) > 0:
             details["length"] = distance(step.x, previous.x)
         self.step = step
         if (
@@ -167,7 +168,7 @@ class Driver:
             passed = self.criterion.passed(f, step) if step.fun < np.inf else None
         finally:
             f.annotate(step)
-            f.history.append(step)
+            self.history.append(step)
         for observe in self.observers if started else ():
             observe(step)
         return self._judge(passed, previous) if passed else None
@@ -187,7 +188,7 @@ class Driver:
         )
 
     def _require_iterations_left(self) -> None:
-        if len(self.f.history) > self.maxiter:
+        if len(self.history) > self.maxiter:
             raise Stop(
                 Status.MAXITER,
                 f"The limit of {self.maxiter:.0f} iterations is reached. Raise "

@@ -86,7 +86,9 @@ class Objective:
         """Return f(x)."""
         best = self.calls.best  # it outlives the cache, which holds few long vectors
         point = best if best and x is best.x else self._find(x)
-        return self._value_of(point) if point.value is None else point.value
+        return (
+            self.calls.value(point, self._read) if point.value is None else point.value
+        )
 
     def map(self, points: Iterable[Vector]) -> Vector:
         """Return f at each point, in parallel if there are workers."""

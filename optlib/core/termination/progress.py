@@ -17,7 +17,7 @@ class Progress:
     def __init__(self, f: Objective, uses_gradient: bool) -> None:
         self.f, self.uses_gradient = f, uses_gradient
         self._far = FAR * max(1.0, norm(f.x0))
-        self._lows = np.full(2, np.inf)  # of f and of the gradient's norm
+        self._lows = np.inf, np.inf  # of f and of the gradient's norm
         self._patience = PATIENCE
 
     def require_finite(self, step: Step, previous: Step, size: float) -> None:
@@ -64,22 +64,16 @@ class Progress:
                 return True
         if len(f.history) % self._patience:
             return False
-        value, slope, length = np.transpose(
-            [
-                [
-                    vars(step).get(name, np.inf)
-                    for name in ("fun", "grad_norm", "length")
-                ]
-                for step in f.history[-self._patience :]
-            ]
+        recent = [vars(step) for step in f.history[-self._patience :]]
+        value, slope = (
+            min(s.get(k, np.inf) for s in recent) for k in ("fun", "grad_norm")
         )
-        lows = np.array(
-            [value.min() + f.rounding_error(value.min()), slope.min() / 0.99]
-        )
-        record = (lows < self._lows).any()
-        self._lows = np.minimum(self._lows, [value.min(), slope.min()])
-        creeps = not f.has_gradient and np.median(length) < f.precision**0.5 * norm(
-            f.scale(x)
+        low_value, low_slope = self._lows
+        record = value + f.rounding_error(value) < low_value or slope < 0.99 * low_slope
+        self._lows = min(value, low_value), min(slope, low_slope)
+        creeps = not f.has_gradient and (
+            np.median([s.get("length", np.inf) for s in recent])
+            < f.precision**0.5 * norm(f.scale(x))
         )
         self._patience *= 1 + (stagnant := bool(creeps or not record))
         return stagnant
