@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import Matrix, Vector, norm
+from ..core.scales import NEAR
 from ..core.termination.model import quadratic_model, secant
 from ..core.termination.neighbourhood import Neighbourhood
-from ..core.termination.thresholds import CLEARLY, NEAR, SHORT, TOLERANCE
+from ..core.termination.thresholds import CLEARLY, SHORT, TOLERANCE
 
 SECANTS = 30  #: the size of the Krylov subspace that stands in for a large Hessian
 

@@ -8,11 +8,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from ..core import EPS, Objective, Step, Vector, norm
-from ..core.scales import RESOLVED
+from ..core.scales import NEAR, RESOLVED
 from ..core.termination.derivative import contradicts_gradient
 from ..core.termination.neighbourhood import Neighbourhood
 from ..core.termination.precision import noise_level
-from ..core.termination.thresholds import CLEARLY, NEAR, SHORT, TOLERANCE
+from ..core.termination.thresholds import CLEARLY, SHORT, TOLERANCE
 from .curvature import SECANTS, Curvature, dense_curvature, sampled_curvature
 from .derivatives import check_derivatives
 from .stationary import Kind

@@ -51,15 +51,13 @@ class Driver:
             if criterion.uses_gradient
             else checks.WITHOUT_DERIVATIVES
         )
-        self.verifier = Verifier(
-            criterion.own_checks or usual * local, settings.escapes
-        )
+        chosen = criterion.own_checks or (usual if local else ())
+        self.verifier = Verifier(chosen, settings.escapes)
         self.progress = Progress(f, criterion.uses_gradient)
         # tol=0 asks for every iteration.
         self.watches = local and criterion.uses_gradient and criterion.tol != 0
         default = max(10_000, 200 * f.n)
         self.maxiter = default if settings.maxiter is None else settings.maxiter
-        self.history = f.history
         self.step = self.lowest = Step(f.x0, fun=np.inf)
         self.observers: list[Observer] = []
 
@@ -154,7 +152,7 @@ class Driver:
                 Status.NOT_FINITE, "The method produced a point that is not finite."
             )
         details["fun"] = f(step.x)
-        if started := len(self.history) > 0:
+        if started := len(f.history) > 0:
             details["length"] = distance(step.x, previous.x)
         self.step = step
         if (
@@ -168,7 +166,7 @@ class Driver:
             passed = self.criterion.passed(f, step) if step.fun < np.inf else None
         finally:
             f.annotate(step)
-            self.history.append(step)
+            f.history.append(step)
         for observe in self.observers if started else ():
             observe(step)
         return self._judge(passed, previous) if passed else None
@@ -184,11 +182,11 @@ class Driver:
             return None
         passed = self.criterion.passed(f, step)
         return self.verifier.judge(
-            Case(f, self.criterion, step, passed, None, True, final)
+            Case(f, self.criterion, step, passed, stalled=True, final=final)
         )
 
     def _require_iterations_left(self) -> None:
-        if len(self.history) > self.maxiter:
+        if len(self.f.history) > self.maxiter:
             raise Stop(
                 Status.MAXITER,
                 f"The limit of {self.maxiter:.0f} iterations is reached. Raise "

@@ -198,9 +198,8 @@ class Residuals(Objective):
         self._first_size = self._first_size or size
         # If x and r vanish together, constants inside fun may still be of their first size.
         size = max(size, 1e-4 * self._first_size)
-        natural = size * reciprocal(
-            column_norms(J)
-        )  # the move that changes r by its size
+        # The move that changes r by its size.
+        natural = size * reciprocal(column_norms(J))
         self._floor = np.maximum(self._floor, self.typical_x)
         # A start such as 1e-12, which r does not notice, was meant as 0 and not as a scale.
         unnoticed = self._floor < 1e-6 * np.minimum(natural, 1.0)

@@ -17,12 +17,10 @@ NEAR = 1e-3
 #: A difference of values has about four correct digits once it is this many times their error.
 RESOLVED = 1e4
 
-_SMALL = (
-    0.1  # to take a variable of size 1 for this small costs its differences a digit
-)
-_FAINT = (
-    1e-3  # below this level, the slopes are about those that a default tolerance allows
-)
+# To take a variable of size 1 for this small costs its differences a digit.
+_SMALL = 0.1
+# Below this level, the slopes are about those that a default tolerance allows.
+_FAINT = 1e-3
 _SHRINK, _ROUNDS = 30.0, 10  # together they span the 15 digits of a double
 
 

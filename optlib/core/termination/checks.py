@@ -74,7 +74,9 @@ def remaining_decrease(case: Case) -> Verdict | None:
     little = not unfinished or model.gain <= TOLERANCE * near.fall
     look = case.may_restart and little and CLEARLY * model.distance > SHORT
     lower = near.lower_point(model.newton_step) if look else None
-    return CONTINUE if unfinished else None if lower is None else Restart(lower)
+    if unfinished:
+        return CONTINUE
+    return None if lower is None else Restart(lower)
 
 
 def plateau(case: Case) -> Verdict | None:
@@ -91,9 +93,9 @@ def plateau(case: Case) -> Verdict | None:
 def pole(case: Case) -> Verdict | None:
     """A search can close in on 0, where f plunges and beyond which it is not finite."""
     near = case.near
-    tiny = (near.x != 0) & (np.abs(near.x) < SHORT * near.scale)
     if not (case.may_restart and case.claim and near_an_edge(case.f)):
         return None
+    tiny = (near.x != 0) & (np.abs(near.x) < SHORT * near.scale)
     for axes in groups(np.flatnonzero(tiny)):
         y = near.point(near.along(axes) * (TOLERANCE - 1) * near.x / near.scale)
         if near.level - case.f(y) > near.fall / CLEARLY + near.margin:

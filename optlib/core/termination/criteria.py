@@ -85,9 +85,13 @@ class Unit:
     """
 
     def __init__(self, first: float = 1.0) -> None:
-        self.value, self.settled = first, False
-        self._greatest = 0.0
+        self.value, self._greatest = first, 0.0
         self._last: tuple[Vector, Vector] | None = None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the value has reached 1, where it stays."""
+        return self._greatest >= 1
 
     def update(self, x: Vector, v: Vector, weights: Any = 1.0) -> None:
         """Take account of the value v of the field at x."""
@@ -97,10 +101,9 @@ class Unit:
             length = np.abs(s / np.maximum(np.abs(x), 1.0)).max()
             self._greatest = max(self._greatest, change / length)
             self.value = min(1.0, self._greatest)
-        if settled := self._greatest >= 1:
-            self.value = 1.0
-        self.settled = settled
-        self._last = None if self.settled else (x, v)
+        self._last = x, v
+        if self.settled:  # let go of the two vectors, which may be long
+            self.value, self._last = 1.0, None
 
 
 class SmallGradient(StoppingTest):
@@ -122,7 +125,7 @@ class SmallGradient(StoppingTest):
         return f.grad(step.x)
 
     def success_message(self, step: Step, largest: float) -> str:
-        """Return the sentence of a success, given the residual's largest entry."""
+        """Return the sentence of a success, given the largest entry of ``optimality``."""
         return f"The gradient is within tolerance: its largest entry is {largest:.2g}."
 
     def passed(self, f: Objective, step: Step) -> str | None:
@@ -138,7 +141,7 @@ class SmallGradient(StoppingTest):
         return self.success_message(step, largest)
 
     def entry_weights(self, x: Vector) -> Vector | float:
-        """Return the weight of each entry of the residual in the default test."""
+        """Return the weight of each entry of ``optimality`` in the default test."""
         return np.maximum(np.abs(x), 1.0)
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:

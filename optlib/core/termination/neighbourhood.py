@@ -173,9 +173,8 @@ class Neighbourhood:
         else:
             self._require_minimum(d, points[int(np.argmax(gains))], max(gains))
         lowest = points[int(np.argmax(gains))]
-        moved = (
-            np.abs((lowest - self.x) / self.scale).max() > SHORT
-        )  # a bound may cut it short
+        # A bound may have cut the move short.
+        moved = np.abs((lowest - self.x) / self.scale).max() > SHORT
         return lowest if moved and max(gains) > self.margin else None
 
     def lower_either_way(self, d: Vector) -> Vector | None:

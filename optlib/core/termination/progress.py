@@ -11,6 +11,16 @@ from .thresholds import CLEARLY, PATIENCE, SIZE_TOLERANCE
 _SEARCH_FOR_DOMAIN = 100  # iterations granted to a search that has seen no finite value
 
 
+def outside_domain(searched: bool) -> Stop:
+    """Return the end of a run that has found no finite value of f."""
+    where = "at x0 or at any point tried" if searched else "at x0"
+    return Stop(
+        Status.NOT_FINITE,
+        f"f is not finite (NaN or inf) {where}. Check the data for missing "
+        "values, or start inside the domain of f.",
+    )
+
+
 class Progress:
     """Watches the iterates of one run."""
 
@@ -29,12 +39,7 @@ class Progress:
             # A method that only compares values may yet find its way off a bad start.
             collapsed = vars(step).get("size", np.inf) < SIZE_TOLERANCE
             if self.uses_gradient or collapsed or iterations > _SEARCH_FOR_DOMAIN:
-                where = "at x0 or at any point tried" if iterations else "at x0"
-                raise Stop(
-                    Status.NOT_FINITE,
-                    f"f is not finite (NaN or inf) {where}. Check the data for missing "
-                    "values, or start inside the domain of f.",
-                )
+                raise outside_domain(searched=iterations > 0)
         elif step.fun < previous.fun and not self.f.bounded_below:
             raise Stop(
                 Status.UNBOUNDED,

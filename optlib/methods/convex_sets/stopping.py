@@ -61,9 +61,10 @@ class SmallGradientMapping(SmallProjectedGradient):
         return _gradient_mapping(self.project, x, g, _short_step(f, x, g))
 
     def passed_at_stall(self, f: Objective, step: Step) -> str | None:
+        if self.project is None:
+            return super().passed_at_stall(f, step)
         size = float(np.abs(self.optimality(f, step) * f.scale(step.x)).max())
-        cancelled = self.project is not None and _lost_in_rounding(f, step.x, size)
-        return cancelled or super().passed_at_stall(f, step)
+        return _lost_in_rounding(f, step.x, size) or super().passed_at_stall(f, step)
 
 
 class SmallGap(SmallGradient):

@@ -14,9 +14,8 @@ from ...core.termination.thresholds import CLEARLY, TOLERANCE
 from ..least_squares.checks import AroundResiduals, hidden_descent
 
 _FATOL = 1e-10
-_LAST_DIGITS = (
-    1e3  # in units of the precision: the error that a linear solve leaves in x
-)
+# The error that a linear solve leaves in x, in units of the precision.
+_LAST_DIGITS = 1e3
 _DIRECTIONS = 6  # along one, an entry of F may fail to respond by chance
 
 _AT_PRECISION = AtPrecision(

@@ -17,9 +17,8 @@ from .steps import damped_step
 
 # Below this cosine, the error of forward differences would decide where the run ends.
 _FORWARD_COSINE = 1e-5
-_MARGIN = (
-    50  # an estimate of rounding sees the terms of a residual, but not its operations
-)
+# An estimate of rounding sees the terms of a residual, but not its operations.
+_MARGIN = 50
 
 
 class SmallGaussNewtonStep(StoppingTest):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Matrix, Objective, Status, Stop, Vector, require
+from ...core.termination.progress import outside_domain
 from .domain import box_of
 from .interpolation import Interpolation
 from .region import Region
@@ -35,11 +36,7 @@ class InterpolationModel:
         self.f, self.region = f, Region(scale, box_of(f))
         self.points, self.values = np.array(points), f.map(points)
         if self.values.min() == np.inf:
-            raise Stop(
-                Status.NOT_FINITE,
-                "f is not finite (NaN or inf) at x0 or at any point tried. Check the data "
-                "for missing values, or start inside the domain of f.",
-            )
+            raise outside_domain(searched=True)
         n = np.count_nonzero(scale)
         self._capacity = min(capacity or 6 * n + 1, (n + 1) * (n + 2) // 2)
         # A value beyond this counts as a failed call, since it would overflow the fit.

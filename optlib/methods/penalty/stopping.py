@@ -17,9 +17,8 @@ from .active_set import ActiveSet, active_multipliers, fitted_multipliers
 from .constraints import Constrained
 
 _STALLED_STAGES = 3  # in a row, after which further stages only worsen the conditioning
-_CANCELLED = (
-    1e-9  # of a slope of f: estimated multipliers cancel no more digits than these
-)
+# Estimated multipliers cancel a slope of f down to this share of it, and no further.
+_CANCELLED = 1e-9
 
 
 def infeasibility(case: Case) -> Verdict | None:

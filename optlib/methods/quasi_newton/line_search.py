@@ -85,9 +85,8 @@ def with_restarts(
                 x, H, fresh = step.x, step.hess_inv, False
                 yield step
         except Stalled:
-            if (
-                f.refine_differences()
-            ):  # here, because the driver's restart would lose H
+            # Refine here, because the driver's restart would lose H.
+            if f.refine_differences():
                 continue
             if fresh:
                 raise
